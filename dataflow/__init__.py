@@ -45,7 +45,6 @@ _EXPORTS = {
     "dataflow.domains.product": "ReducedProduct",
     "dataflow.domains.values.signs": "Sign",
     "dataflow.domains.values.domain": "ValueDomain",
-    "dataflow.exercises.solving": "gen_kill",
     "dataflow.explanation.explaining": "explain Explanation",
     "dataflow.interprocedural.call_sites": "CallSite",
     "dataflow.interprocedural.result": "ProgramResult",
@@ -70,7 +69,7 @@ _EXPORTS = {
     "dataflow_frontend.ir.cfg": "CFG Edge MEMORY",
     "dataflow_frontend.ir.places": "AddressOf Load",
     "dataflow_frontend.ir.program": "Program",
-    "dataflow_frontend.ir.expressions": ("Binary Choice Expr Num Opaque Unary Var Wrap"),
+    "dataflow_frontend.ir.expressions": "Binary Choice Expr Num Opaque Unary Var Wrap",
     "dataflow_frontend.source": "SourceError",
 }
 
@@ -112,7 +111,6 @@ if _typing.TYPE_CHECKING:
         RationalCongruence as RationalCongruence,
     )
     from dataflow.domains.values.signs import Sign as Sign
-    from dataflow.exercises.solving import gen_kill as gen_kill
     from dataflow.explanation.explaining import Explanation as Explanation, explain as explain
     from dataflow.interprocedural.call_sites import CallSite as CallSite
     from dataflow.interprocedural.result import ProgramResult as ProgramResult
@@ -161,7 +159,8 @@ if _typing.TYPE_CHECKING:
     from dataflow_frontend.source import SourceError as SourceError
 else:
     _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
-    __all__ = sorted(_HOMES)
+    # `from dataflow import *` must not hide Python's own `slice`.
+    __all__ = sorted(_HOMES.keys() - {"slice"})
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
@@ -170,4 +169,4 @@ else:
         return value
 
     def __dir__() -> list[str]:
-        return __all__
+        return sorted(_HOMES)

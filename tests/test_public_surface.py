@@ -1,6 +1,7 @@
 """docs/api.md and the exported names agree. `tests/release` holds what has been released."""
 
 import ast
+import builtins
 import re
 from pathlib import Path
 
@@ -27,13 +28,17 @@ def later_specimen(name):
 
 
 def test_every_export_is_in_the_reference():
-    assert [name for name in dataflow.__all__ if not re.search(rf"`{name}[`(]", REFERENCE)] == []
+    assert [name for name in dir(dataflow) if not re.search(rf"`{name}[`(]", REFERENCE)] == []
 
 
 @pytest.mark.parametrize("name", DOCUMENTED)
 def test_the_reference_names_only_members_that_exist(name):
     existing = member_names(getattr(dataflow, name), specimens().get(name) or later_specimen(name))
     assert set(DOCUMENTED[name]) - existing == set()
+
+
+def test_a_star_import_hides_no_builtin():
+    assert set(dataflow.__all__).isdisjoint(dir(builtins))
 
 
 def test_type_checkers_see_the_same_names():

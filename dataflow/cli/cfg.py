@@ -6,7 +6,6 @@ from typer import Option
 from dataflow.cli.shared.batch import Batch, for_each_file
 from dataflow.cli.shared.options import Files, Inlining, Reading
 from dataflow.cli.shared.output import Output
-from dataflow.interprocedural.solving import check_calls, program_for, way_of_calls
 from dataflow.render.views.results.blocks import BlocksView
 from dataflow.render.views.structure.cfg import CfgView
 from dataflow.render.views.view import View
@@ -22,7 +21,7 @@ def cfg(
     ssa: Annotated[
         bool, Option("--ssa", help="Show pruned SSA form, with the reason for each φ.")
     ] = False,
-    calls: Inlining = None,
+    inlining: Inlining,
     output: Output,
     reading: Reading,
     batch: Batch,
@@ -30,6 +29,7 @@ def cfg(
     """Show the control-flow graph of a program.
 
     Formats: table, source, json, markdown, latex, csv, html, dot, svg, png, pdf.
+    With --ssa: all but source and html.
 
     \b
     Examples:
@@ -37,29 +37,28 @@ def cfg(
       dataflow cfg prog.imp -o cfg.png
       dataflow cfg prog.c --calls separate -o functions.svg
     """
-    check_calls(calls, None)
-    reading = reading.for_calls(calls)
+    reading = reading.for_calls(inlining.calls)
     if ssa:
         from dataflow.render.views.structure.ssa import SSAView
 
-        work = partial(_ssa, reading, calls, blocks)
+        work = partial(_ssa, reading, inlining, blocks)
         return for_each_file(files, work, SSAView, reading, output, batch)
     view = BlocksView if blocks else CfgView
     return for_each_file(
-        files, partial(_graphs, view, reading, calls), view, reading, output, batch
+        files, partial(_graphs, view, reading, inlining), view, reading, output, batch
     )
 
 
 def _graphs(
-    view: type[CfgView | BlocksView], reading: Reading, calls: str | None, program: Program
+    view: type[CfgView | BlocksView], reading: Reading, inlining: Inlining, program: Program
 ) -> CfgView | BlocksView:
-    graphs = program_for(program, way_of_calls(program, calls))
+    graphs = inlining.graphs(program)
     return view(graphs, reading.functions(graphs))
 
 
-def _ssa(reading: Reading, calls: str | None, blocks: bool, program: Program) -> View:
+def _ssa(reading: Reading, inlining: Inlining, blocks: bool, program: Program) -> View:
     from dataflow.render.views.structure.ssa import SSAView
     from dataflow.structure.ssa import ssa
 
-    graphs = program_for(program, way_of_calls(program, calls))
+    graphs = inlining.graphs(program)
     return SSAView(graphs, list(map(ssa, reading.functions(graphs))), blocks)

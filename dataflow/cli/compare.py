@@ -1,4 +1,3 @@
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
@@ -18,7 +17,6 @@ from dataflow.render.views.comparisons.solvers import SolverComparisonView
 from dataflow.render.views.view import View
 from dataflow.solvers.solver_comparison import compare_solvers
 from dataflow.solvers.system import DEFAULT_BUDGET, Settings
-from dataflow.structure.point_names import find_points
 from dataflow_frontend.ir.program import Program
 
 
@@ -60,26 +58,19 @@ def compare(
     if solvers:
         if solving.solver is not None or at is not None:
             raise UsageError("--solvers compares whole runs, so it takes neither --solver nor --at")
+        if solving.calls == ALL_CALLS:
+            raise UsageError("--solvers and --calls all are two comparisons; choose one")
         view, work = SolverComparisonView, partial(_compare_solvers, analysis, reading, solving)
     elif solving.calls == ALL_CALLS:
         view, work = CallComparisonView, partial(_compare_calls, analysis, reading, solving, at)
     return for_each_file(files, work, view, reading, output, batch)
 
 
-def _places(graphs: Program, reading: Reading, at: str | None) -> Mapping[str, int | None]:
-    functions = reading.functions(graphs)
-    return (
-        dict.fromkeys(f.name for f in functions)
-        if at is None
-        else find_points(graphs, functions, at)
-    )
-
-
 def _compare(
     name: str, reading: Reading, solving: Solving, budget: int, at: str | None, program: Program
 ) -> View:
     graphs = solving.graphs(program)
-    places = _places(graphs, reading, at)
+    places = reading.places(graphs, at)
     whole = compare_program(solving.solve(name, program, list(places)), budget)
     chosen = [whole[f] if point is None else whole[f].only(point) for f, point in places.items()]
     return ComparisonView(graphs, chosen)
@@ -90,10 +81,8 @@ def _compare_solvers(name: str, reading: Reading, solving: Solving, program: Pro
     functions, analysis = reading.functions(graphs), solving.analysis(name)
 
     def solve(solver: str | None) -> ProgramResult[Any]:
-        settings, only = (
-            Settings(**solving.settings | {"solver": solver}),
-            [f.name for f in functions],
-        )
+        settings = Settings(**solving.settings | {"solver": solver})
+        only = [cfg.name for cfg in functions]
         return solve_program(program, analysis, settings, solving.calls, solving.call_depth, only)
 
     with solving.located(graphs):
@@ -115,6 +104,6 @@ def _compare_calls(
     graphs = results["summaries"].program
     points = {
         graphs.functions[f]: graphs.functions[f].points if point is None else [point]
-        for f, point in _places(graphs, reading, at).items()
+        for f, point in reading.places(graphs, at).items()
     }
     return CallComparisonView(graphs, points, results)

@@ -5,10 +5,10 @@ from contextlib import suppress
 from functools import partial
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from dataflow.cli.shared.batch import for_each_file
-from dataflow.cli.shared.options import Reading, integer
+from dataflow.cli.shared.options import OneProgram, Reading, integer
 from dataflow.cli.shared.output import Output
 from dataflow.core.errors import UsageError
 from dataflow.interpreter import DEFAULT_MAX_STEPS, Interpreter, Range, State, Stop, World
@@ -25,10 +25,7 @@ _PROGRAM_NAME = b"a.out"
 
 
 def execute(
-    files: Annotated[
-        list[str],
-        Argument(metavar="FILE", help="A program; - is standard input. Several need --link."),
-    ],
+    files: OneProgram,
     *,
     settings: Annotated[
         list[str] | None,
@@ -60,8 +57,6 @@ def execute(
       dataflow exec prog.imp --set x=5
       dataflow exec prog.imp --input 3 --input -1 --trace
     """
-    if len(files) > 1 and not reading.link:
-        raise UsageError("exec runs one program; add --link if it has several files")
     initial = dict(map(_setting, settings or ()))
     numbers = [integer(n, "--input") for text in inputs or () for n in text.split(",")]
     if max_steps is None:

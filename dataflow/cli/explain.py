@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Option
 
 from dataflow.cli.shared.batch import for_each_file
-from dataflow.cli.shared.options import AnalysisName, File, Reading, Solving
+from dataflow.cli.shared.options import AnalysisName, OneProgram, Reading, Solving
 from dataflow.cli.shared.output import Output
 from dataflow.render.views.view import View
 from dataflow.structure.point_names import find_points
@@ -13,7 +13,7 @@ from dataflow_frontend.ir.program import Program
 
 def explain(
     analysis: AnalysisName,
-    file: File,
+    files: OneProgram,
     *,
     at: Annotated[
         str | None,
@@ -47,7 +47,7 @@ def explain(
     work = partial(
         _explain, analysis, reading, solving, far_end if at is None else at, fact, for_scripts
     )
-    return for_each_file([file], work, ExplanationView, reading, output)
+    return for_each_file(files, work, ExplanationView, reading, output)
 
 
 def _explain(

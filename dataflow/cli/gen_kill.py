@@ -3,13 +3,14 @@ from typing import Annotated, TypeVar, get_args
 
 from typer import Argument, Option
 
+from dataflow.api import solve
 from dataflow.cli.shared.files import protect_inputs, source_at
 from dataflow.cli.shared.output import Output
 from dataflow.core.analysis import Kind
 from dataflow.core.errors import UsageError
 from dataflow.core.graph import Direction
+from dataflow.exercises.exercise import GivenSets
 from dataflow.exercises.reading import read_exercise, warnings_of
-from dataflow.exercises.solving import solve_exercise
 from dataflow.render.page.data import fits
 from dataflow.render.views.results.exercise import ExerciseView
 from dataflow.solvers.engine import SOLVERS
@@ -45,9 +46,9 @@ class Working:
     """The way to the solution."""
 
     solver: Annotated[
-        str | None,
+        str,
         Option(metavar="|".join(SOLVERS), help="By default round-robin, in the order of the file."),
-    ] = None
+    ] = "round-robin"
     trace: Annotated[bool, Option("--trace", help="Show the solver's rounds or visits too.")] = (
         False
     )
@@ -91,7 +92,7 @@ def gen_kill(
                 write(chosen.write_error(error))
         raise
     trace = working.trace or (chosen.needs == "page" and fits(exercise))
-    result = solve_exercise(exercise, solver=working.solver, trace=trace)
+    result = solve(exercise, GivenSets(), solver=working.solver, trace=trace)
     view = ExerciseView(exercise, result, working.equations)
     view.messages = list(warnings_of(exercise, source))
     return output.show(view)

@@ -6,7 +6,6 @@ from typer import Argument, Option
 from dataflow.cli.shared.batch import Batch, for_each_file
 from dataflow.cli.shared.options import Files, Inlining, Reading
 from dataflow.cli.shared.output import Output
-from dataflow.interprocedural.solving import check_calls, program_for, way_of_calls
 from dataflow.render.views.view import View
 from dataflow_frontend.ir.program import Program
 
@@ -22,11 +21,11 @@ def graph(
         int | None,
         Option(metavar="N", min=1, help="For interference: spill what needs more registers."),
     ] = None,
-    calls: Inlining = None,
     method: Annotated[
         str | None,
         Option(metavar="NAME", help="For points-to: andersen (the default) or steensgaard."),
     ] = None,
+    inlining: Inlining,
     output: Output,
     reading: Reading,
     batch: Batch,
@@ -57,18 +56,17 @@ def graph(
     given = {"blocks": blocks, "registers": registers, "method": method}
     options = {name: value for name, value in given.items() if value}
     find_kind(kind, *options)
-    check_calls(calls, None)
-    work = partial(_derive, kind, options, reading, calls)
+    work = partial(_derive, kind, options, reading, inlining)
     return for_each_file(files, work, DerivedGraphView, reading, output, batch)
 
 
 def _derive(
-    kind: str, options: dict[str, Any], reading: Reading, calls: str | None, program: Program
+    kind: str, options: dict[str, Any], reading: Reading, inlining: Inlining, program: Program
 ) -> View:
     from dataflow.render.views.structure.derived_graphs import DerivedGraphView
     from dataflow.structure.graphs import KINDS, graph
 
-    program = program_for(program, way_of_calls(program, calls))
+    program = inlining.graphs(program)
     functions = reading.functions(program)
     subjects = [program] if KINDS[kind].whole_program else functions
     return DerivedGraphView(program, [graph(subject, kind, **options) for subject in subjects])

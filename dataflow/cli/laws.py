@@ -3,7 +3,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from dataflow.cli.shared.files import expand_folders, protect_inputs, source_at
+from dataflow.cli.shared.files import expand_folders, linked_source, protect_inputs
 from dataflow.cli.shared.options import AnalysisName, Reading
 from dataflow.cli.shared.output import Output
 from dataflow.cli.shared.progress import Progress
@@ -61,8 +61,8 @@ def laws(
     paths = expand_folders(files or [], reading.language)
     protect_inputs(paths, output.path)
     programs: list[Any] = []
-    for path in paths:
-        program = reading.read(source_at(path, takes_folders=True))
+    for group in reading.programs_of(paths):
+        program = reading.read(linked_source(group, takes_folders=True))
         for warning in program.warnings:
             print(warning, file=sys.stderr)
         programs += [program] if reading.function is None else reading.functions(program)

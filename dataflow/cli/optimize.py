@@ -1,19 +1,30 @@
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from dataflow.cli.shared.batch import for_each_file
-from dataflow.cli.shared.options import File, Reading
+from dataflow.cli.shared.options import Reading
 from dataflow.cli.shared.output import Output
 from dataflow.render.views.optimization import OptimizationView, OptimizedProgramView
 from dataflow_frontend.ir.program import Program
 from dataflow_frontend.languages import language_of
 
 
+@dataclass(frozen=True)
+class _ReadingWithoutC(Reading):
+    """How to read a program, and what holds at its two ends."""
+
+    include_dirs: None = field(default=None, init=False)
+    defines: None = field(default=None, init=False)
+    compile_commands: None = field(default=None, init=False)
+    link: bool = field(default=False, init=False)
+    original_lines: bool = field(default=False, init=False)
+
+
 def optimize(
-    file: File,
+    file: Annotated[str, Argument(metavar="FILE", help="A program; - is standard input.")],
     *,
     passes: Annotated[
         str, Option(metavar="NAME,NAME", help="Only these of the passes listed above.")
@@ -25,7 +36,7 @@ def optimize(
         bool, Option("--diff", help="Show before and after in the place of the program.")
     ] = False,
     output: Output,
-    reading: Reading,
+    reading: _ReadingWithoutC,
 ) -> int:
     """Print a program that does the same with less work.
 

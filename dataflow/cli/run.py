@@ -14,7 +14,6 @@ from dataflow.render.formats.registry import Format
 from dataflow.render.views.parts.focus import Focus
 from dataflow.render.views.results.run import Extras, NotConvergedView, RunView
 from dataflow.render.views.view import View
-from dataflow.structure.point_names import find_points
 from dataflow_frontend.ir.program import Program
 from dataflow_frontend.source import SourceError
 
@@ -69,13 +68,11 @@ class Showing:
             raise UsageError("only round-robin has rounds over blocks; leave out --solver")
         steps_through = chosen.name == "html" and not self.in_out
         if chosen.needs not in ("document", "json") and not steps_through:
-            for flag in ("trace", "equations", "in_out", "contexts"):
+            for flag in ("in_out", "trace", "equations", "contexts"):
                 if getattr(self, flag):
                     name = flag.replace("_", "-")
-                    raise UsageError(
-                        f"--{name} has no {chosen.name} form; choose from table, json, "
-                        "markdown, latex, csv"
-                    )
+                    others = "table, json, markdown, latex, csv" + ", html" * (not self.in_out)
+                    raise UsageError(f"--{name} has no {chosen.name} form; choose from {others}")
 
 
 def run(
@@ -114,11 +111,8 @@ def _view(
     name: str, showing: Showing, reading: Reading, solving: Solving, form: str, program: Program
 ) -> View:
     graphs, focus = solving.graphs(program), showing.focus
-    functions = reading.functions(graphs)
+    places = reading.places(graphs, showing.at)
     focus.check(graphs.functions.values())
-    places: dict[str, Any] = dict.fromkeys(cfg.name for cfg in functions)
-    if showing.at is not None:
-        places = find_points(graphs, functions, showing.at)
     try:
         solved = solving.solve(name, program, list(places), showing.trace and form != "page")
         if form == "page" and _is_worth_tracing(solved):

@@ -5,16 +5,15 @@ from typing import Annotated
 from typer import Option
 
 from dataflow.cli.shared.batch import for_each_file
-from dataflow.cli.shared.options import File, Inlining, Reading
+from dataflow.cli.shared.options import Inlining, OneProgram, Reading
 from dataflow.cli.shared.output import Output
-from dataflow.interprocedural.solving import check_calls, program_for, way_of_calls
 from dataflow.render.views.structure.slices import SliceView
 from dataflow.structure.slicing import slices
 from dataflow_frontend.ir.program import Program
 
 
 def slice(
-    file: File,
+    files: OneProgram,
     *,
     at: Annotated[
         str, Option(metavar="POINT", help="A number, a label or exit; f:3 is a point of f.")
@@ -23,7 +22,7 @@ def slice(
         list[str] | None,
         Option(metavar="x,y", help="By default, those that the statement at the point reads."),
     ] = None,
-    calls: Inlining = None,
+    inlining: Inlining,
     output: Output,
     reading: Reading,
 ) -> int:
@@ -41,15 +40,13 @@ def slice(
     """
     if output.format is None and output.choose(SliceView).name == "table":
         output = replace(output, format="source")  # part.txt is a program too
-    check_calls(calls, None)
-    work = partial(_slice, at, ",".join(variable or ()), reading, calls)
-    return for_each_file([file], work, SliceView, reading, output)
+    work = partial(_slice, at, ",".join(variable or ()), reading, inlining)
+    return for_each_file(files, work, SliceView, reading, output)
 
 
 def _slice(
-    at: str, variables: str, reading: Reading, calls: str | None, program: Program
+    at: str, variables: str, reading: Reading, inlining: Inlining, program: Program
 ) -> SliceView:
     if reading.function is not None and not at.partition(":")[2]:
         at = f"{reading.function}:{at}"
-    program = program_for(program, way_of_calls(program, calls))
-    return SliceView(slices.slice(program, at, variables))
+    return SliceView(slices.slice(inlining.graphs(program), at, variables))

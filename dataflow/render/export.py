@@ -11,7 +11,6 @@ from dataflow.core.errors import UsageError, unknown_name
 from dataflow.core.lattice import Lattice
 from dataflow.core.networkx_graph import NetworkxGraph
 from dataflow.core.result import Result, Solution
-from dataflow.exercises.exercise import Exercise
 from dataflow.explanation.explaining import Explanation
 from dataflow.interprocedural.across_calls import FunctionResult
 from dataflow.interprocedural.result import ProgramResult
@@ -28,7 +27,6 @@ from dataflow.render.views.optimization import OptimizationView
 from dataflow.render.views.parts.focus import Focus
 from dataflow.render.views.report import ReportView
 from dataflow.render.views.results.blocks import BlockResultView, BlocksView
-from dataflow.render.views.results.exercise import ExerciseView
 from dataflow.render.views.results.explanation import ExplanationView
 from dataflow.render.views.results.run import Extras, RunView
 from dataflow.render.views.results.solution import SolutionView
@@ -100,10 +98,6 @@ def view_of(thing: object, **options: Unpack[ShowOptions]) -> Any:
     for name in sorted(options.keys() - ShowOptions.__annotations__.keys()):
         raise unknown_name("option", name, ShowOptions.__annotations__)
     asked = [name for name, value in options.items() if value]
-    if isinstance(thing, Result) and isinstance(exercise := thing.analysis.graph, Exercise):
-        if others := set(asked) - {"equations", "blocks"}:
-            raise UsageError(f"an exercise has no {min(others)}; its table is by blocks")
-        return ExerciseView(exercise, thing, "equations" in asked)
     if isinstance(thing, Result | ProgramResult):
         return _result_view(thing, options)
     if asked == ["blocks"] and isinstance(thing, Program | CFG):

@@ -9,7 +9,7 @@ from typing import Any, Unpack
 from dataflow.core.errors import UsageError, unknown_name
 from dataflow.core.lattice import Lattice
 from dataflow.render.export import ShowOptions, exported, view_of
-from dataflow.render.formats.html import write_fragment
+from dataflow.render.formats.html_fragment import write_fragment
 from dataflow.render.formats.pictures import can_draw, inline_svg
 from dataflow.render.formats.registry import checked_format
 

@@ -6,7 +6,6 @@ import random
 import jsonschema
 import pytest
 
-import dataflow as library
 from dataflow.solvers.engine import SOLVERS
 from tests.frontend.test_imp_errors import unmarked
 from tests.support.command import ROOT, SAMPLES, dataflow, dataflow_json
@@ -133,18 +132,6 @@ def test_what_looks_like_a_slip_is_warned_of():
         "holds nowhere"
         in dataflow("gen-kill", "-", "--backward", "--must", text="A -> A gen={x}").stderr
     )
-
-
-def test_the_library_takes_a_path_or_text_and_shows_what_the_command_does():
-    result = library.gen_kill(DRAGON, trace=True)
-    assert bits(result["In[B2]"]) == "1110111"
-    shown = dataflow("gen-kill", DRAGON, "--trace", "--equations").stdout
-    assert library.export(result, equations=True) == shown
-    text = "B1 -> B2  gen = {a + b}\nB2 -> EXIT  kill = {c}"
-    back = library.gen_kill(text, direction="backward", kind="must", boundary=["c", "d * e"])
-    assert back["In[B1]"] == {"a+b", "d*e"} and "Gen" in back._repr_html_()
-    with pytest.raises(library.UsageError, match="backward"):
-        library.gen_kill(text, direction="back")
 
 
 def test_run_points_to_the_command():

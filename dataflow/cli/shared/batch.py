@@ -59,13 +59,15 @@ def for_each_file(
 ) -> int:
     """Show the `view` that `work` makes of each program, and give the worst exit status.
 
-    A command with a `batch` takes folders too.
+    A command with a `batch` takes several programs, and folders too.
     """
     chosen = output.choose(view)
     paths = paths if batch is None else expand_folders(paths, reading.language)
     if not view.may_replace_input:
         protect_inputs(paths, output.path)
-    groups = [paths] if reading.link else [[path] for path in paths]
+    groups = reading.programs_of(paths)
+    if len(groups) > 1 and batch is None:
+        raise UsageError("this command takes one program; add --link if it has several files")
     if len(groups) > 1 and chosen.separator is None:
         raise UsageError(
             f"the {chosen.name} format holds one program; run the command once for each file"

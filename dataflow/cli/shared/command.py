@@ -12,6 +12,7 @@ from typer.core import TyperGroup
 from dataflow.cli.shared.help import GroupedHelp
 
 _TEXTS = (str, str | None, list[str], list[str] | None)
+_FOLLOW_CALLS = ("check", "exec", "optimize")
 
 
 class Group(TyperGroup):
@@ -20,6 +21,11 @@ class Group(TyperGroup):
 
 
 class Command(GroupedHelp):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if self.name in _FOLLOW_CALLS and any(w.partition("=")[0] == "--calls" for w in args):
+            ctx.fail(f"{self.name} follows calls in its own way, so it has no --calls")
+        return super().parse_args(ctx, args)
+
     def get_params(self, ctx: Any) -> Any:
         return _unconverted(super().get_params(ctx), self.callback.__annotations__)
 

@@ -2,10 +2,10 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -24,7 +24,7 @@ from dataflow.interprocedural.solving import (
 from dataflow.plugins.registry import analysis_names, find_analysis
 from dataflow.solvers.engine import SOLVERS
 from dataflow.solvers.system import Settings
-from dataflow.structure.point_names import find_function
+from dataflow.structure.point_names import find_function, find_points
 from dataflow_frontend.ir.cfg import CFG
 from dataflow_frontend.ir.program import Program
 from dataflow_frontend.languages import LANGUAGES
@@ -47,14 +47,10 @@ At = Annotated[
         help="Only this point: a number, a label or exit; f:3 is point 3 of the function f.",
     ),
 ]
-Inlining = Annotated[
-    str | None,
-    Option(
-        metavar="separate|inline",
-        help="One graph for each function, or one for all; by default inline only in C.",
-    ),
+OneProgram = Annotated[
+    list[str],
+    Argument(metavar="FILE", help="A program; - is standard input. Several files need --link."),
 ]
-File = Annotated[str, Argument(metavar="FILE", help="A program; - is standard input.")]
 
 _C = "How to read C"
 _LOOPS = "How to make loops end"
@@ -122,18 +118,22 @@ class Reading:
         return reading
 
     def settings(self) -> ReadSettings:
-        return api.read_settings(
+        settings = api.read_settings(
             language=self.language,
             assume=self.assume,
             initial=self.initial,
             entry=self.function,
             live_out=re.findall(r"[^\s,{}]+", self.live_out or ""),
-            calls=self.calls,
             include_dirs=self.include_dirs or (),
             defines=self.defines or (),
             compile_commands=self.compile_commands,
             original_lines=self.original_lines,
         )
+        return replace(settings, calls=self.calls)
+
+    def programs_of(self, paths: Sequence[str]) -> list[Sequence[str]]:
+        """The files of each program."""
+        return [paths] if self.link and paths else [[path] for path in paths]
 
     def read(self, source: Source) -> Program:
         return api.read(source, self.settings())
@@ -153,8 +153,34 @@ class Reading:
             return list(program.functions.values())
         return [find_function(program, self.function.removeprefix("@"))]
 
+    def places(self, program: Program, at: str | None) -> Mapping[str, int | None]:
+        """Each function to show, with the point that `at` names in it, or None for all."""
+        functions = self.functions(program)
+        if at is None:
+            return dict.fromkeys(cfg.name for cfg in functions)
+        return find_points(program, functions, at)
+
     def one_function(self, program: Program) -> CFG:
         return program.main if self.function is None else self.functions(program)[0]
+
+
+@dataclass(frozen=True)
+class Inlining:
+    """Options."""
+
+    calls: Annotated[
+        str | None,
+        Option(
+            metavar="separate|inline",
+            help="One graph for each function, or one for all; by default inline only in C.",
+        ),
+    ] = None
+
+    def __post_init__(self) -> None:
+        check_calls(self.calls, None)
+
+    def graphs(self, program: Program) -> Program:
+        return program_for(program, way_of_calls(program, self.calls))
 
 
 @dataclass(frozen=True)
@@ -224,7 +250,6 @@ class Solving:
             rich_help_panel=_PRECISION,
         ),
     ] = False
-
     unroll: Annotated[
         int,
         Option(
@@ -318,7 +343,7 @@ class Solving:
             return solve_program(program, analysis, settings, self.calls, self.call_depth, only)
 
     @contextmanager
-    def located(self, solved: CFG | Program) -> Iterator[None]:
+    def located(self, solved: Program) -> Iterator[None]:
         """Points to the place in the program at which a solver gave up."""
         try:
             yield
@@ -326,7 +351,7 @@ class Solving:
             remedy = (
                 "leave out --no-widening" if self.no_widening else "give the lattice a widening"
             )
-            cfg = solved if isinstance(solved, CFG) else solved.functions[str(error.function)]
+            cfg = solved.functions[str(error.function)]
             position = cfg.position(error.point) if isinstance(error.point, int) else None
             raise cfg.source.error(f"{error}; {remedy}, or raise --max-rounds", position) from error
 

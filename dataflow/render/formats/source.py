@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
+from dataflow.render.listing import listed_files
 from dataflow_frontend.imp.printer import print_module
 from dataflow_frontend.ir.cfg import CFG
 from dataflow_frontend.ir.program import Program
@@ -37,8 +38,11 @@ def write_annotated(program: Program, notes: Mapping[CFG, Mapping[int, str]]) ->
         }
         yield print_module(program.module, comments.get)
     else:
-        for number, line in enumerate(program.source.text.rstrip("\n").split("\n"), 1):
-            indent = line[: len(line) - len(line.lstrip())]
-            yield from (f"{indent}{comment}\n" for comment in above.get(number, ()))
-            yield "\t".join(map(printable, line.split("\t"))) + "\n"
+        for path, lines in listed_files(program.source, above):
+            if path != program.source.path:
+                yield printable(f"{marker} in {path}") + "\n"
+            for number, line in lines.items():
+                indent = line[: len(line) - len(line.lstrip())]
+                yield from (f"{indent}{comment}\n" for comment in above.get(number, ()))
+                yield "\t".join(map(printable, line.split("\t"))) + "\n"
     yield from last

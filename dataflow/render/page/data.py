@@ -15,7 +15,7 @@ from dataflow.render.drawing import Drawing
 from dataflow.render.facts import pieces
 from dataflow.render.views.parts.graphs import path_of, statement_text
 from dataflow_frontend.ir.cfg import CFG
-from dataflow_frontend.source import printable
+from dataflow_frontend.source import Source, printable
 
 MAX_POINTS = 500
 
@@ -36,7 +36,7 @@ class Page:
 
     title: str
     subtitle: str
-    source: str
+    source: Source | None
     panels: Sequence[Panel]
     variables: Sequence[str] = ()
     follow: Sequence[str] = ()
@@ -45,7 +45,7 @@ class Page:
 def page_of(
     title: str, graphs: Sequence[Graph], panels: Iterable[Panel], follow: Sequence[str] = ()
 ) -> Page:
-    source = graphs[0].source.text if isinstance(graphs[0], CFG) else ""
+    source = graphs[0].source if isinstance(graphs[0], CFG) else None
     variables = sorted({str(name) for graph in graphs for name in getattr(graph, "variables", ())})
     return Page(title, path_of(graphs[0]) or "", source, list(panels), variables, follow)
 

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from importlib.resources import files
 from string import Template
+from typing import Any
 
-from dataflow.render.formats.html import escape, write_fragment
+from dataflow.render.formats.html_fragment import escape, write_fragment
 from dataflow.render.formats.pictures import inline_svg
+from dataflow.render.listing import listed_files
 from dataflow.render.page.data import Page, Panel
 from dataflow_frontend.source import printable
 
@@ -18,10 +20,10 @@ _SCRIPTS = ("facts", "panes", "values", "steps", "gaps", "page")
 
 
 def write_page(page: Page) -> Iterator[str]:
-    drawn = any(panel.drawings for panel in page.panels)
+    lines, rows = _source_pane(page)
     data = {
-        "lines": list(map(_line, page.source.rstrip("\n").split("\n"))) if drawn else [],
-        "panels": [{"name": printable(panel.name), **panel.data} for panel in page.panels],
+        "lines": lines,
+        "panels": [_panel_data(panel, rows) for panel in page.panels],
         "variables": list(map(printable, page.variables)),
         "follow": list(map(printable, page.follow)),
     }
@@ -34,6 +36,26 @@ def write_page(page: Page) -> Iterator[str]:
         # With no `<` left, no text can end the script element that holds it.
         data=json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"),
     )
+
+
+def _source_pane(page: Page) -> tuple[list[tuple[int | None, str]], dict[int, int]]:
+    """Its rows, each a number and a text, and the row of each line. A file's name has no number."""
+    lines: list[tuple[int | None, str]] = []
+    rows: dict[int, int] = {}
+    wanted = [place["line"] for panel in page.panels for place in panel.data.get("places", ())]
+    if page.source is not None and wanted:
+        for path, texts in listed_files(page.source, wanted):
+            if path != page.source.path:
+                lines.append((None, printable(path)))
+            for number, text in texts.items():
+                rows[number] = len(lines)
+                lines.append((number, _line(text)))
+    return lines, rows
+
+
+def _panel_data(panel: Panel, rows: Mapping[int, int]) -> dict[str, Any]:
+    places = [place | {"line": rows.get(place["line"])} for place in panel.data.get("places", ())]
+    return {"name": printable(panel.name), **panel.data, "places": places}
 
 
 def _asset(name: str) -> str:

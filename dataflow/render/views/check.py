@@ -10,24 +10,18 @@ from typing import Any, Literal
 
 from dataflow.checker.report import Check, Counterexample, Report
 from dataflow.interpreter import DEFAULT_MAX_STEPS
-from dataflow.render.document import Block, Heading, Listing, Paragraph, Table, Tone, Toned, counted
+from dataflow.render.document import Block, Heading, Listing, Paragraph, Table, Toned, counted
 from dataflow.render.formats.fingerprints import LineHashes
 from dataflow.render.formats.sarif import SarifResult
 from dataflow.render.shell import command_line
-from dataflow.render.views.parts.findings import details_of, end_of, is_plain, message_of
+from dataflow.render.views.parts.findings import details_of, end_of, is_plain, message_of, toned
+from dataflow.render.views.parts.graph_json import position_json, with_path
 from dataflow.render.views.view import View
 from dataflow_frontend.ir.program import Program
 from dataflow_frontend.ir.statements import Origin
 from dataflow_frontend.reading import as_written
 from dataflow_frontend.source import Position, printable
 
-_TONES: dict[str, Tone] = {
-    "proved": "good",
-    "unreachable": "good",
-    "safe": "good",
-    "violated": "bad",
-    "unsafe": "bad",
-}
 _LEVELS: dict[str, Literal["none", "warning", "error"]] = {
     "violated": "error",
     "unknown": "warning",
@@ -80,10 +74,8 @@ class CheckView(View):
         return {
             "path": self.program.source.path,
             "verdict": report.verdict,
-            "checks": map(self._with_path, map(self._check_json, report.checks)),
-            "warnings": map(
-                self._with_path, [*map(asdict, report.warnings), *self._source_warnings()]
-            ),
+            "checks": map(with_path, map(self._check_json, report.checks)),
+            "warnings": map(with_path, [*map(asdict, report.warnings), *self._source_warnings()]),
             "notes": report.notes,
         }
 
@@ -122,24 +114,13 @@ class CheckView(View):
                 path,
                 Position(warning.line, warning.column),
             )
-
         for place, text in self.program.source_warnings:
             yield SarifResult("source", "warning", text, path, place)
-
-    def _with_path(self, fields: dict[str, Any]) -> dict[str, Any]:
-        """For what lies in another file than the one that was named."""
-        path = self.program.source.path_at(Position(fields["line"], fields["column"]))
-        return fields if path == self.program.source.path else fields | {"path": path}
 
     def _source_warnings(self) -> Iterator[dict[str, Any]]:
         for place, text in self.program.source_warnings:
             if place is not None:
-                yield {
-                    "line": place.line,
-                    "column": place.column,
-                    "kind": "source",
-                    "message": text,
-                }
+                yield position_json(place) | {"kind": "source", "message": text}
 
     def _lines(self) -> Iterator[str]:
         report, source = self.report, self.program.source
@@ -151,14 +132,14 @@ class CheckView(View):
             if (self.quiet and severity not in _LEVELS) or (check and is_plain(check)):
                 continue
             heading, *excerpt = source.diagnostic(severity, message, position).split("\n")
-            yield Toned(heading, _TONES.get(severity, "marked"))
+            yield toned(heading, severity)
             yield from excerpt
             yield from (f"  {printable(line)}" for line in (details_of(check) if check else ()))
             if check is not None and check.counterexample is not None:
                 yield f"  replay: {self._replay(check.counterexample)}"
         if self.explain:
             yield from self._invariants()
-        yield Toned(f"{source.path}: {self._summary()}", _TONES.get(report.verdict, "marked"))
+        yield toned(f"{source.path}: {self._summary()}", report.verdict)
         yield from (Toned(f"  note: {note}", "quiet") for note in report.notes)
 
     @cached_property
@@ -212,12 +193,12 @@ class CheckView(View):
         if check.proof is not None:
             fields |= {"domain": check.proof.domain, "options": check.proof.options}
             if self.explain:
-                fields["invariants"] = list(map(asdict, check.proof.invariants))
+                fields["invariants"] = [with_path(asdict(each)) for each in check.proof.invariants]
         if (example := check.counterexample) is not None:
             fields["counterexample"] = {
                 "initial": example.initial,
                 "inputs": example.inputs,
-                "calls": list(map(asdict, example.calls)),
+                "calls": [with_path(asdict(call)) for call in example.calls],
                 "message": example.message,
             }
             fields["replay"] = self._replay(example)

@@ -14,6 +14,7 @@ from dataflow.interpreter.memory.scalars import Fragment
 from dataflow.interpreter.state import CalledAt
 from dataflow.interpreter.stops import at_line
 from dataflow.render.document import Block, Listing, Paragraph, Table, Toned, counted
+from dataflow.render.views.parts.graph_json import position_json
 from dataflow.render.views.parts.graphs import point_cells
 from dataflow.render.views.view import View
 from dataflow_frontend.ir.cfg import CFG
@@ -93,9 +94,7 @@ class ExecutionView(View):
             "steps": run.steps,
             "message": run.message,
             "function": run.function,
-            "calls": [
-                {"function": name, "line": at.line, "column": at.column} for name, at in run.calls
-            ],
+            "calls": [{"function": name, **position_json(at)} for name, at in run.calls],
             "fault": run.fault and _fault_json(run.fault),
             "result": next(map(int, run.last.entry_frame.results), None),
             "text": run.text(),
@@ -110,15 +109,8 @@ class ExecutionView(View):
 
 
 def _fault_json(fault: Fault) -> dict[str, Any]:
-    line, column = fault.position or (None, None)
-    subject = str(fault.place or fault.subject)
-    return {
-        "kind": fault.kind,
-        "cause": fault.cause,
-        "subject": subject,
-        "line": line,
-        "column": column,
-    }
+    what = {"kind": fault.kind, "cause": fault.cause, "subject": str(fault.place or fault.subject)}
+    return what | position_json(fault.position)
 
 
 def _trace_table(trace: Sequence[Step]) -> Table:
@@ -152,7 +144,7 @@ def calls_text(calls: Sequence[CalledAt]) -> str:
 def _variables(state: State) -> list[tuple[str, str]]:
     """Without those that the reader made up."""
     names = sorted(state.keys() - state.cfg.function.hidden)
-    return [(name, value_text(state[name], state.type_of(name))) for name in names]
+    return [(name, _value_text(state[name], state.type_of(name))) for name in names]
 
 
 def _cells(state: State) -> Iterator[tuple[str, str]]:
@@ -160,10 +152,10 @@ def _cells(state: State) -> Iterator[tuple[str, str]]:
     cells = (
         c for block in state.blocks() if block.title not in hidden for c in block.named_cells()
     )
-    return ((name, value_text(value, type_)) for name, type_, value in cells)
+    return ((name, _value_text(value, type_)) for name, type_, value in cells)
 
 
-def value_text(value: int, type_: Type | None) -> str:
+def _value_text(value: int, type_: Type | None) -> str:
     if isinstance(value, Pointer):
         return value.describe()
     if isinstance(type_, Float) and type_.size <= 8:

@@ -45,7 +45,7 @@ class LawsView(View):
         if self.properties:
             yield from (_operators if self.in_full else _operators_in_short)(self.properties)
         if advice := _advice(self.properties):
-            yield Table(["for precision, define", "since"], advice, aside=True, narrow=True)
+            yield Table(["for precision, define", "because"], advice, aside=True, narrow=True)
 
     @property
     def _finding_shown(self) -> LawOutcome | None:
@@ -84,7 +84,7 @@ class LawsView(View):
             }
             for outcome in self.report.outcomes
         ]
-        advice = [{"method": method, "since": since} for method, since in _advice(self.properties)]
+        advice = [{"method": method, "because": why} for method, why in _advice(self.properties)]
         report = self.report
         return {
             "analysis": report.subject,

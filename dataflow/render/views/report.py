@@ -6,16 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from dataflow.checker.report import Check, Report
-from dataflow.render.document import Block, Paragraph, Table, Tone, Toned
+from dataflow.render.document import Block, Paragraph, Table, Toned
+from dataflow.render.views.parts.findings import toned
 from dataflow.render.views.view import View
-
-_TONES: dict[str, Tone] = {
-    "proved": "good",
-    "unreachable": "good",
-    "safe": "good",
-    "violated": "bad",
-    "unsafe": "bad",
-}
 
 
 @dataclass
@@ -26,7 +19,7 @@ class ReportView(View):
     def document(self) -> Iterator[Block]:
         report = self.report
         verdict = report.verdict if report.checks else f"{report.verdict}: nothing to check"
-        yield Paragraph(Toned(verdict, _TONES.get(report.verdict, "marked")))
+        yield Paragraph(toned(verdict, report.verdict))
         if report.checks:
             yield Table(["line", "kind", "check", "status", "why"], map(_row, report.checks))
         if report.warnings:
@@ -35,7 +28,7 @@ class ReportView(View):
 
 
 def _row(check: Check) -> list[str]:
-    status = Toned(check.status, _TONES.get(check.status, "marked"))
+    status = toned(check.status, check.status)
     return [str(check.line), check.kind, check.text, status, _why(check)]
 
 

@@ -77,8 +77,9 @@ class Panes {
 
   buildSource(lines) {
     const starts = lines.map(() => []);
-    for (const place of this.panel.places ?? []) starts[place.line - 1]?.push(place);
-    const rows = lines.map((line, index) => this.sourceLine(line, index + 1, starts[index]));
+    for (const place of this.panel.places ?? []) starts[place.line]?.push(place);
+    const rows = lines.map(([number, line], index) =>
+      number === null ? make("div", "file", line) : this.sourceLine(line, number, starts[index]));
     byId("source").replaceChildren();
     for (const row of rows) byId("source").append(row);
     byId("source-pane").hidden = !this.panel.places?.length;

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from dataflow.checker.report import BY_CONSTANTS, Check
+from dataflow.render.document import Tone, Toned
 from dataflow.render.views.execution import calls_text
 from dataflow_frontend.ir.statements import Origin
 from dataflow_frontend.source import Position, Source
@@ -17,11 +18,18 @@ _PHRASES = {
     "bounds": ("{}", "is within bounds", "", "may be out of bounds"),
     "pointer": ("{}", "uses valid pointers", "", "may use a null, freed or dangling pointer"),
 }
+_TONES: dict[str, Tone] = {"violated": "bad", "unsafe": "bad"}
+_TONES |= dict.fromkeys(("proved", "unreachable", "safe"), "good")
 _ASSERTED = re.compile(r"\w*assert\s*\((?P<condition>.+)\);?")
 _ACCESS = re.compile(r"\*?\w+((\.|->)\w+|\[[^][]*\])*(?=\s*[^\w\s.[(]|$)(?!->)")
 _TOKEN = re.compile(r"(\w|\.|->|\[[^]]*\])+")
 _REST_OF_STATEMENT = re.compile(r"((?!//|/\*)[^;{}])*")
 _LONGEST_TEXT = 70
+
+
+def toned(text: str, status: str) -> Toned:
+    """`text` in the tone of a check's status, or of a verdict."""
+    return Toned(text, _TONES.get(status, "marked"))
 
 
 def end_of(source: Source, start: Position, is_statement: bool) -> Position:

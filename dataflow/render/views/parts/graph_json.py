@@ -9,7 +9,7 @@ from dataflow.core.graph import Graph
 from dataflow.core.lattice import to_json
 from dataflow_frontend.ir.blocks import BasicBlock
 from dataflow_frontend.ir.cfg import CFG
-from dataflow_frontend.source import ForeignLine
+from dataflow_frontend.source import ForeignLine, Position
 
 
 def function_json(
@@ -27,13 +27,10 @@ def function_json(
 
     def points() -> Iterator[dict[str, Any]]:
         for point in cfg.points if at is None else [at]:
-            line, column = cfg.position(point) or (None, None)
-            labels = list(cfg.labels.get(point, ()))
-            place: dict[str, Any] = {"id": point, "line": line, "column": column, "labels": labels}
-            if isinstance(line, ForeignLine):
-                place["path"] = line.path
+            place = {"id": point, **position_json(cfg.position(point))}
+            place["labels"] = list(cfg.labels.get(point, ()))
             if calls := cfg.at(point).origin.calls:
-                place["inlined"] = [_call_json(name, at.line) for name, at in calls]
+                place["inlined"] = [with_path({"function": f, "line": at.line}) for f, at in calls]
             yield place | fields(point)
 
     edges = (
@@ -50,9 +47,15 @@ def function_json(
     }
 
 
-def _call_json(function: str, line: int) -> dict[str, Any]:
-    path = {"path": line.path} if isinstance(line, ForeignLine) else {}
-    return {"function": function, "line": line, **path}
+def position_json(position: Position | None) -> dict[str, Any]:
+    line, column = position or (None, None)
+    return with_path({"line": line, "column": column})
+
+
+def with_path(fields: dict[str, Any]) -> dict[str, Any]:
+    """Adds the file of their "line", if that is not the one that was named first."""
+    line = fields["line"]
+    return fields | {"path": line.path} if isinstance(line, ForeignLine) else fields
 
 
 def block_json(block: BasicBlock) -> dict[str, Any]:

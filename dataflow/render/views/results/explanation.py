@@ -13,6 +13,7 @@ from dataflow.explanation.fact_lookup import fact_name
 from dataflow.explanation.facts import EdgeEffect, Reason
 from dataflow.explanation.values import Derivation, Event
 from dataflow.render.document import Block, Heading, Paragraph, Table, Toned
+from dataflow.render.views.parts.graph_json import with_path
 from dataflow.render.views.parts.graphs import edge_text, point_cells, subject
 from dataflow.render.views.view import View
 from dataflow_frontend.ir.cfg import CFG, Edge
@@ -131,7 +132,7 @@ class ExplanationView(View):
     def _edge_json(self, function: str | None, edge: Edge) -> dict[str, Any]:
         cfg = self._graph(function)
         ends = {"function": cfg.name, "from": edge.source, "to": edge.target}
-        return ends | {"text": str(edge), "line": cfg.position_of(edge).line}
+        return with_path(ends | {"text": str(edge), "line": cfg.position_of(edge).line})
 
     def _link_json(self, link: EdgeEffect) -> dict[str, Any]:
         facts = {"facts": _texts(link.facts), "needs": _texts(link.needs)}

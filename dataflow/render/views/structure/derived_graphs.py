@@ -9,6 +9,7 @@ from typing import Any
 
 from dataflow.render.document import Block, Heading, Paragraph, Table, Toned, counted
 from dataflow.render.drawing import Arrow, Drawing, Node
+from dataflow.render.views.parts.graph_json import with_path
 from dataflow.render.views.parts.graphs import line_text, point_table, statement_text, subject
 from dataflow.render.views.structure.points_to import points_to_tables
 from dataflow.render.views.view import View
@@ -29,7 +30,7 @@ class DerivedGraphView(View):
     def document(self) -> Iterator[Block]:
         for graph in self.graphs:
             yield Heading(self._title(graph))
-            yield from _TABLES.get(graph.graph["kind"], _successors)(graph)
+            yield from _TABLES[graph.graph["kind"]](graph)
 
     def json(self) -> dict[str, Any]:
         first = self.graphs[0].graph
@@ -50,11 +51,14 @@ class DerivedGraphView(View):
 
 def _json(graph: Derived) -> dict[str, Any]:
     of = graph.graph["subject"]
+    whole = {name: value for name, value in graph.graph.items() if name not in ("kind", "subject")}
+    if "constraints" in whole:
+        whole["constraints"] = map(with_path, whole["constraints"])
     return {
         "name": (of if isinstance(of, CFG) else of.main).name,
         "nodes": ({"id": node, **fields} for node, fields in graph.nodes(data=True)),
         "edges": ({"from": a, "to": b, **fields} for a, b, fields in graph.edges(data=True)),
-    } | {name: value for name, value in graph.graph.items() if name not in ("kind", "subject")}
+    } | whole
 
 
 def _listed(items: Iterable[object]) -> str:
@@ -68,10 +72,6 @@ def _blocks(graph: Derived) -> list[BasicBlock]:
 
 def _named(names: Mapping[Any, str], nodes: Iterable[Any]) -> list[Any]:
     return [names.get(node, node) for node in nodes]
-
-
-def _successors(graph: Derived) -> Iterator[Block]:
-    yield Table(["node", "edges to"], ([str(node), _listed(graph[node])] for node in graph))
 
 
 def _tree(graph: Any) -> Iterator[Block]:

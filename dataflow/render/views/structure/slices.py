@@ -9,7 +9,9 @@ from typing import Any
 
 from dataflow.render.document import Block, Heading, Toned
 from dataflow.render.drawing import Drawing, Node
+from dataflow.render.listing import listed_files
 from dataflow.render.views.parts.graph_drawing import graph_drawing
+from dataflow.render.views.parts.graph_json import position_json
 from dataflow.render.views.parts.graphs import point_table, subject
 from dataflow.render.views.view import View
 from dataflow.structure.slicing.slices import Slice
@@ -35,14 +37,18 @@ class SliceView(View):
             yield self.result.text
             return
         places = (cfg.position(point) for cfg, kept in self._functions() for point in kept)
-        lines = self.result.original.source.text.split("\n")
-        for number in sorted({place.line for place in places if place}):
-            yield f"{number:5}  {printable(''.join(lines[number - 1 : number]).expandtabs())}\n"
+        source, numbers = self.result.original.source, {place.line for place in places if place}
+        for path, lines in listed_files(source, numbers):
+            if path != source.path:
+                yield f"{printable(path)}:\n"
+            for number in filter(numbers.__contains__, lines):
+                yield f"{number:5d}  {printable(lines[number].expandtabs())}\n"
 
     def document(self) -> Iterator[Block]:
         for cfg, kept in self._functions():
             yield Heading(self._title(cfg))
-            yield point_table(cfg, ["because"], lambda point, kept=kept: [kept[point]], kept)  # type: ignore[misc]
+            cells = {point: [reason] for point, reason in kept.items()}
+            yield point_table(cfg, ["because"], cells.__getitem__, kept)
 
     def json(self) -> dict[str, Any]:
         result = self.result
@@ -90,5 +96,4 @@ class SliceView(View):
 
 
 def _point_json(cfg: CFG, point: int, because: str) -> dict[str, Any]:
-    line, column = cfg.position(point) or (None, None)
-    return {"id": point, "line": line, "column": column, "because": because}
+    return {"id": point, **position_json(cfg.position(point)), "because": because}
