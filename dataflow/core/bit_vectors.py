@@ -70,7 +70,7 @@ class Numbering(Generic[F]):
         for fact in self.facts:
             for thing in depends_on(fact):
                 self._dependants.setdefault(thing, []).append(fact)
-        self._killed = _Memo(self._killed_with)
+        self._killed = _Memo(self.killed)
 
     def __contains__(self, fact: object) -> bool:
         return fact in self.bit_of or (self.below is not None and fact in self.below)
@@ -83,11 +83,15 @@ class Numbering(Generic[F]):
 
     def killed(self, things: Iterable[Hashable]) -> int:
         """These things, and the facts that depend on them."""
-        return reduce(operator.or_, map(self._killed_with, things), 0)
-
-    def _killed_with(self, thing: Hashable) -> int:
-        own = self.mask_of(f for f in (thing, *self._dependants.get(thing, ())) if f in self.bit_of)
-        return own if self.below is None else own | self.below._killed[thing]
+        mask = 0
+        for thing in things:
+            if thing in self.bit_of:
+                mask |= 1 << self.bit_of[thing]
+            if thing in self._dependants:
+                mask |= self.mask_of(self._dependants[thing])
+            if self.below is not None:
+                mask |= self.below._killed[thing,]
+        return mask
 
     def decode(self, mask: int) -> frozenset[F]:
         flags = bin(mask >> self.first + self.hidden)[:1:-1].encode().translate(_DIGITS_TO_FLAGS)

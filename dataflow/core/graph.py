@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Literal, Protocol, TypeAlias
 
 Direction: TypeAlias = Literal["forward", "backward"]
@@ -61,12 +62,18 @@ class Flow:
             targets = [number[edge.target] for edge in self.edges]
         self.tails, self.heads = (sources, targets) if self.forward else (targets, sources)
         self.starts = [self.number[p] for p in ((graph.entry,) if self.forward else graph.exits)]
-        self.outgoing: list[list[int]] = [[] for _ in self.points]
+        self.unreachable: set[int] = set()
+        if self.forward:
+            self.unreachable = self.not_reached_from(self.starts)
+            for point in self.unreachable:
+                self.outgoing[point] = []
+
+    @cached_property
+    def outgoing(self) -> list[list[int]]:
+        edges: list[list[int]] = [[] for _ in self.points]
         for index, tail in enumerate(self.tails):
-            self.outgoing[tail].append(index)
-        self.unreachable = self.not_reached_from(self.starts) if self.forward else set()
-        for point in self.unreachable:
-            self.outgoing[point] = []
+            edges[tail].append(index)
+        return edges
 
     def not_reached_from(self, starts: Iterable[int]) -> set[int]:
         unseen = set(range(len(self.points)))

@@ -49,7 +49,7 @@ class Iteration(Generic[V]):
             self.rank[point] = position
 
         self.dirty = bytearray(b"\1") * size
-        self.stale = bytearray(b"\1") * len(system.rules)
+        self.stale = [True] * len(system.rules)
         self.outputs = [self.lattice.bottom] * len(system.rules)
 
         self.widens = settings.widening and self.lattice.needs_widening
@@ -72,10 +72,10 @@ class Iteration(Generic[V]):
 
     def propose(self, point: int, descending: bool) -> Proposal[V]:
         self.dirty[self.rank[point]] = False
-        values, rules, evaluated = self.values, self.rules_for[point], []
+        values, stale, rules, evaluated = self.values, self.stale, self.rules_for[point], []
         for index in rules:
-            if self.stale[index]:
-                self.stale[index] = False
+            if stale[index]:
+                stale[index] = False
                 _, sources, function, edges = self.system.rules[index]
                 if len(sources) == 1:
                     self.outputs[index] = function(values[sources[0]])

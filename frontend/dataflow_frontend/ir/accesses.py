@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import chain
 
 from dataflow_frontend.ir.actions import Action, Call, LibraryCall, Print, PureCall, Store
 from dataflow_frontend.ir.cfg import MEMORY, Edge
@@ -49,6 +50,8 @@ def record_accesses(
     # One tuple serves all stores and one all calls, however many variables they reach.
     by_store = (MEMORY, *addressed)
     by_own_code = tuple(dict.fromkeys((*by_store, *shared)))
+    # Edges share equal tuples, which an analysis of a large graph then finds in the cache.
+    seen: dict[tuple[str, ...], tuple[str, ...]] = {}
     for edge in edges:
         action = edge.action
         reads = [expression.variables for expression in action.expressions]
@@ -61,11 +64,10 @@ def record_accesses(
             reached = by_store if isinstance(action, Store) else ()
             if addressed and may_read_memory(action):
                 reads.append(addressed)
-        if len(reads) == 1:
-            edge.uses = reads[0]
-        else:
-            edge.uses = tuple(dict.fromkeys(name for names in reads for name in names))
-        edge.defines = edge.writes = action.defines
+        uses = reads[0] if len(reads) == 1 else tuple(dict.fromkeys(chain(*reads)))
+        defines = action.defines
+        edge.uses = seen.setdefault(uses, uses)
+        edge.defines = edge.writes = seen.setdefault(defines, defines)
         if reached:
             edge.writes = tuple(name for name in edge.defines if name not in reached) + reached
         elif not in_memory.isdisjoint(edge.defines):
