@@ -40,19 +40,21 @@ def translate(cfg: dataflow.CFG) -> tuple[dict[int, ops.BasicBlock], dict[str, o
     return blocks, registers
 
 
-def fastest(work: Callable[[], Any]) -> float:
-    times = []
-    for _ in range(5):
-        gc.collect()
-        start = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - start)
-        del result
-    return min(times)
+def seconds(work: Callable[[], Any]) -> float:
+    gc.collect()
+    start = time.perf_counter()
+    _result = work()  # freed once the clock has been read
+    return time.perf_counter() - start
+
+
+def fastest(*works: Callable[[], Any]) -> list[float]:
+    """The best of five for each. They take turns, so that a slow spell of the machine hits all."""
+    rounds = [[seconds(work) for work in works] for _ in range(5)]
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
 def main(path: str) -> None:
-    """Prints our time, mypyc's, and mypyc's without the garbage collector."""
+    """Prints our time and mypyc's with the garbage collector paused, then both with it running."""
     cfg = dataflow.load(path).main
     by_leader, registers = translate(cfg)
     blocks = list(by_leader.values())
@@ -63,12 +65,10 @@ def main(path: str) -> None:
             theirs.before[by_leader[leader], 0]
         )
     del ours, theirs
-    times = [
-        fastest(lambda: dataflow.solve(cfg, "liveness")),
-        fastest(lambda: analyze_live_regs(blocks, graph)),
-    ]
+    both = (lambda: dataflow.solve(cfg, "liveness"), lambda: analyze_live_regs(blocks, graph))
+    as_they_come = fastest(*both)
     gc.disable()
-    print(*times, fastest(lambda: analyze_live_regs(blocks, graph)))
+    print(*fastest(*both), *as_they_come)
 
 
 if __name__ == "__main__":

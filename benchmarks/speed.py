@@ -69,10 +69,10 @@ def beside_peers(files: dict[int, Path], folder: Path) -> None:
         row(work, f"{ours:.3f} s", f"{peer}: {theirs:.3f} s", f"{theirs / ours:.2f}")
 
     timing = succeeding([sys.executable, "-m", "benchmarks.mypyc_liveness", files[SIZES[-1]]], 1)
-    ours, theirs, uncollected = map(float, timing.output.split())
+    ours_paused, theirs_paused, ours, theirs = map(float, timing.output.split())
     solving = f"Solving liveness, {SIZES[-1]:,} statements"
-    compare(solving, ours, "mypyc, garbage collector paused", uncollected)
-    compare("The same", ours, "mypyc as it comes", theirs)
+    compare(f"{solving}, garbage collector paused", ours_paused, "mypyc", theirs_paused)
+    compare("The same, each as it comes", ours, "mypyc", theirs)
 
     if shutil.which("frama-c"):
         (folder / "small.c").write_text(c_program(SIZES[0]))
