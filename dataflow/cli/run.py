@@ -20,7 +20,7 @@ from dataflow_frontend.source import SourceError
 _FAINT = "The sets hold the truly live variables. All others are faint."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Showing:
     """What to show."""
 

@@ -25,7 +25,7 @@ def in_set(value: Any, fact: Any) -> bool:
     return fact in value or (isinstance(fact, str) and fact in map(show, value))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Compiled(Generic[V]):
     """An analysis in the form that is fastest to solve, on values in an encoding of its own.
 
@@ -39,7 +39,7 @@ class Compiled(Generic[V]):
     holds: Callable[[Any, Any], bool] = in_set
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Transfer:
     """Gives the `effect` of those of `edges` that have the given indexes, one after another."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from dataflow.core.errors import UsageError
 from dataflow.core.lattice import Lattice
@@ -18,8 +18,7 @@ DEFAULT_BUDGET = 50_000
 Rule: TypeAlias = tuple[int, tuple[int, ...], Callable[..., Any], Sequence[int]]
 
 
-@dataclass(frozen=True)
-class System(Generic[V]):
+class System(NamedTuple, Generic[V]):
     """`start` holds the boundary values. `sweep` lists the unknowns in round-robin order."""
 
     lattice: Lattice[V]

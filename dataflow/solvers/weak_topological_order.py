@@ -8,11 +8,10 @@ Loops are found inside out with union-find, which needs neither recursion nor a 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class WeakOrder:
+class WeakOrder(NamedTuple):
     """`loop_end[head]` is the position in `order` just after that head's loop."""
 
     order: list[int]

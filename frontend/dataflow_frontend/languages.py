@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from os.path import splitext
+from typing import NamedTuple
 
 from dataflow_frontend.ir.statements import Module
 from dataflow_frontend.settings import ReadSettings
@@ -14,8 +14,7 @@ from dataflow_frontend.source import Position, Source, SourceError
 _LOOKS_LIKE_C = re.compile(r"#include|\b(int|void)\s+\w+\s*\(")
 
 
-@dataclass(frozen=True)
-class Language:
+class Language(NamedTuple):
     name: str
     title: str
     # It imports the reader, so that a run pays only for its own language.

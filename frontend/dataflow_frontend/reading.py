@@ -48,7 +48,7 @@ def as_written(program: Program) -> Program:
     return _Forms.of(program).program(inline=False)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Forms:
     """The two forms of one program, each built when it is first asked for."""
 

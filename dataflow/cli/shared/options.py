@@ -57,7 +57,7 @@ _LOOPS = "How to make loops end"
 _PRECISION = "How precise a numeric analysis is"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Reading:
     """How to read a program, and what holds at its two ends."""
 
@@ -164,7 +164,7 @@ class Reading:
         return program.main if self.function is None else self.functions(program)[0]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Inlining:
     """Options."""
 
@@ -183,7 +183,7 @@ class Inlining:
         return program_for(program, way_of_calls(program, self.calls))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Solving:
     """How to reach the fixpoint."""
 

@@ -43,7 +43,7 @@ def _piped(operation: Callable[..., object], *data: bytes) -> None:
         raise
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Output:
     """Where the output goes, and in which form."""
 

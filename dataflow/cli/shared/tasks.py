@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from dataflow.cli.shared.failures import as_source_error
 from dataflow.cli.shared.option_groups import BAD_USAGE
@@ -17,7 +17,7 @@ from dataflow_frontend.source import Source, SourceError
 Work: TypeAlias = Callable[[Program], View]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class FileOutput:
     """What to write for one file, what to tell on standard error, and the exit status."""
 
@@ -27,8 +27,7 @@ class FileOutput:
     failed: bool = False
 
 
-@dataclass(frozen=True)
-class Task:
+class Task(NamedTuple):
     work: Work
     reading: Reading
     format: str

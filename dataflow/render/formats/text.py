@@ -30,7 +30,7 @@ _FEW_COLUMNS = 6
 _NARROW_PAGE = 80
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Terminal:
     """Where text goes. The default is a file or a pipe, for the output of one program."""
 

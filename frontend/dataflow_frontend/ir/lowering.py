@@ -85,7 +85,7 @@ def _graph(
     )
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Loop:
     breaks: list[Edge] = field(default_factory=list)
     continues: list[Edge] = field(default_factory=list)

@@ -15,7 +15,7 @@ from dataflow.render.facts import mentioning, only
 from dataflow_frontend.ir.cfg import CFG
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Focus:
     """The facts to show: those about the variables to `follow`, or all if it names none."""
 

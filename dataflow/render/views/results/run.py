@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from dataflow.render.views.iteration.unknowns import Unknowns
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Extras:
     """What to show besides the value at each point, and which of its facts."""
 
@@ -44,7 +44,7 @@ class Extras:
     notes: Sequence[str] = ()
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class RunView(View):
     """One result for each function shown, all of them parts of `solved` if that is given.
 
@@ -276,7 +276,7 @@ def _has_typed_globals(graph: object) -> bool:
     return isinstance(graph, CFG) and any(name in graph.ranges for name in graph.globals)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class NotConvergedView(View):
     """The trace of a solver that gave up. Its values are no solution, so they get no table."""
 

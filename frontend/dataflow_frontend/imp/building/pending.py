@@ -53,7 +53,7 @@ class PendingField(Expr):
         return PendingField(operands[0], self.field)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class CallStatement(Action):
     """A call whose results, if any are taken, go to `targets`."""
 
@@ -72,7 +72,7 @@ class CallStatement(Action):
         return CallStatement(self.targets, change(self.call))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class FieldAssignment(Action):
     """`holder.path := value`, where `holder` is a variable or a load."""
 
