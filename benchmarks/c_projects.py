@@ -31,8 +31,10 @@ def timed(command: list[str | Path]) -> tuple[float, str]:
 
 def row(name: str, paths: list[Path]) -> str:
     command = [*DATAFLOW, "run", "liveness", *paths, "--format", "json"]
-    bare, _ = timed([sys.executable, "-c", BARE_WALK, *paths])
-    separate, output = timed([*command, "--calls", "separate"])
+    both = ([sys.executable, "-c", BARE_WALK, *paths], [*command, "--calls", "separate"])
+    # In turns, so that a slow spell of the machine hits both.
+    rounds = [list(map(timed, both)) for _ in range(3)]
+    (bare, _), (separate, output) = map(min, zip(*rounds, strict=True))
     default, _ = timed(command)
     reports = [each for each in map(json.loads, output.splitlines()) if "error" not in each]
     functions = sum(len(report["functions"]) for report in reports)

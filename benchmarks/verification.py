@@ -17,6 +17,12 @@ from benchmarks.measuring import DATAFLOW, cost, machine
 CODE2INV_UNSAFE = {"26", "27", "31", "32", "61", "62", "72", "75", "106"}
 MISLABELLED_UNSAFE = "TRACER-testloop5-unsafe"
 
+WITHOUT_POLYHEDRA = (
+    sys.executable,
+    "-c",
+    "import sys; sys.modules['ppl'] = None; import dataflow.__main__",
+)
+
 EVA = (
     "frama-c -eva -eva-precision 7 -eva-domains octagon,equality,gauges,symbolic-locations,sign "
     "-eva-partition-history 2 -eva-min-loop-unroll 2 -eva-no-print -eva-no-show-progress"
@@ -40,8 +46,12 @@ def is_unsafe(path: Path) -> bool:
     return path.stem in CODE2INV_UNSAFE or bool(re.search(r"false-unreach|_false\.c", path.name))
 
 
-def ours(paths: list[Path]) -> tuple[dict[Path, str], float]:
-    run = cost([*DATAFLOW, "check", *paths, "--checks", "assertion", "--format", "json"])
+def label(path: Path) -> str:
+    return "unsafe" if is_unsafe(path) else "safe"
+
+
+def ours(paths: list[Path], command: tuple[str, ...] = DATAFLOW) -> tuple[dict[Path, str], float]:
+    run = cost([*command, "check", *paths, "--checks", "assertion", "--format", "json"])
     reports = map(json.loads, run.output.splitlines())
     return {Path(r["path"]): r.get("verdict", "unreadable") for r in reports}, run.cpu_seconds
 
@@ -99,7 +109,7 @@ def main(code2inv: str, linear_arbitrary: str, *flags: str) -> None:
         "One process",
     ]
     print("|", " | ".join([*columns, "Eva proves", "Eva's time"]), "|\n" + "|---" * 9 + "|")
-    undecided = []
+    remarks = []
     for name, paths in sets.items():
         verdicts, seconds = ours(sorted(paths))
         tally = Counter((is_unsafe(path), verdict) for path, verdict in verdicts.items())
@@ -116,11 +126,11 @@ def main(code2inv: str, linear_arbitrary: str, *flags: str) -> None:
             proved, seconds = eva(list(verdicts))
             cells += [sum(not is_unsafe(path) for path in proved), f"{seconds:.0f} s"]
         print("|", " | ".join(map(str, cells)), "|", flush=True)
-        undecided += [
-            (v, p.name) for p, v in verdicts.items() if v != ("unsafe" if is_unsafe(p) else "safe")
-        ]
-    for verdict, name in undecided:
-        print(f"{verdict}: {name}")
+        remarks += [f"{v}: {p.name}" for p, v in verdicts.items() if v != label(p)]
+        plain, _ = ours(sorted(verdicts), WITHOUT_POLYHEDRA)
+        right = Counter(v for p, v in plain.items() if v == label(p))
+        remarks.append(f"{name}, no polyhedra: {right['safe']} proved, {right['unsafe']} refuted")
+    print(*remarks, sep="\n")
 
 
 if __name__ == "__main__":
