@@ -91,14 +91,8 @@ def calls_panel(
     def row(unknown: Unknown) -> Row:
         cfg, point = graphs[unknown.function], int(str(unknown.point))
         short, context = unknowns.context_name(unknown), unknown.context
-        told = (
-            ""
-            if context == "[]"
-            else f"{short}: {context}"
-            if short[:1] == "#"
-            else short or context
-        )
-        group = " · ".join(filter(None, [signature(cfg), told]))
+        told = f"{short}: {context}" if short[:1] == "#" else short or context
+        group = signature(cfg) if context == "[]" else f"{signature(cfg)} · {told}"
         code, passing = statement_text(cfg, point), unknown[:2] not in unknowns.needed
         node = node_at[cfg.name][point]
         slot = None if node_at[cfg.name].get(point - 1) == node else 0
@@ -130,9 +124,8 @@ def blocks_panel(unknowns: BlockUnknowns, effort: str, below: Iterable[Block]) -
     drawing = blocks_drawing(_with_slots(unknowns.result), cfg, "b", slots)
     into: dict[str, list[str]] = {}
     for arrow in drawing.arrows:
-        into.setdefault(arrow.target if unknowns.system.forward else arrow.source, []).append(
-            arrow.id
-        )
+        head = arrow.target if unknowns.system.forward else arrow.source
+        into.setdefault(head, []).append(arrow.id)
 
     def row(side: Side) -> Row:
         return Row(str(side), "", f"b{side.block.id}", int(side.which == "Out"))

@@ -12,21 +12,10 @@ from dataflow_frontend.ir import actions as a, expressions as e, statements as s
 from dataflow_frontend.ir.opaque.operations import BIT_OPERATORS
 from dataflow_frontend.ir.places import ALL_MEMORY, Address, AddressOf, FunctionAddress, Load
 from dataflow_frontend.ir.transforms.renaming import with_renamed_targets
+from dataflow_frontend.ir.transforms.rewriting import rewritten
 
-_PRINTED_WORDS = frozenset(
-    (
-        "input",
-        "output",
-        "assert",
-        "assume",
-        "return",
-        "until",
-        "for",
-        "rand",
-        "alloc",
-        *BIT_OPERATORS.values(),
-    )
-)
+_PRINTED_WORDS = {"input", "output", "assert", "assume", "return", "until", "for", "rand", "alloc"}
+_PRINTED_WORDS |= set(BIT_OPERATORS.values())
 _LINE_NUMBER = re.compile("0|[1-9][0-9]*")
 
 
@@ -104,28 +93,23 @@ class Renaming:
         """The statement under the new names, leaving the statements inside it as they are."""
         if not (self.variables or self.arrays or self.labels or self.functions):
             return statement
-        match statement:
+        renamed = rewritten(statement, lambda expression: expression.rewrite(self._node))
+        match renamed:
             case s.Simple():
-                return replace(statement, action=self._action(statement.action))
+                renamed.action = self._with_targets(renamed.action)
             case s.Label():
-                return replace(statement, name=self._label(statement.name))
+                renamed.name = self._label(renamed.name)
             case s.Goto():
-                return replace(statement, label=self._label(statement.label))
-            case s.Branch(position, condition, label, otherwise):
-                otherwise = otherwise and self._label(otherwise)
-                condition = condition.rewrite(self._node)
-                return s.Branch(position, condition, self._label(label), otherwise)
-            case s.If() | s.While() | s.DoWhile():
-                return replace(statement, condition=statement.condition.rewrite(self._node))
-            case s.Return(value=e.Expr() as value) | s.Halt(value=e.Expr() as value):
-                return replace(statement, value=value.rewrite(self._node))
-        return statement
+                renamed.label = self._label(renamed.label)
+            case s.Branch():
+                renamed.label = self._label(renamed.label)
+                renamed.otherwise = renamed.otherwise and self._label(renamed.otherwise)
+        return renamed
 
     def _label(self, name: str) -> str:
         return self.labels.get(name, name)
 
-    def _action(self, action: a.Action) -> a.Action:
-        action = action.map(lambda expression: expression.rewrite(self._node))
+    def _with_targets(self, action: a.Action) -> a.Action:
         if isinstance(action, a.Store) and action.array in self.arrays:
             return replace(action, array=self.arrays[action.array])
         if isinstance(action, a.DirectCall):

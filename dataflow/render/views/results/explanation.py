@@ -118,10 +118,8 @@ class ExplanationView(View):
     def _event_row(self, event: Event) -> list[str]:
         if event.edge is not None:
             cells = self._cells(event.caller or event.function, event.edge.source)
-            step = {"enter": f"into {event.function}", "return": "back from the call"}.get(
-                event.kind
-            )
-            return [*cells, step or edge_text(event.edge), event.value]
+            crossings = {"enter": f"into {event.function}", "return": "back from the call"}
+            return [*cells, crossings.get(event.kind) or edge_text(event.edge), event.value]
         cells = self._cells(event.function, event.point)
         if event.kind == "boundary":
             return [*cells[:2], Toned("(start)", "quiet"), "boundary", event.value]

@@ -122,11 +122,11 @@ class Scopes:
         self.blocks.append({})
 
     def close(self) -> None:
-        for name, (_, _, hidden) in self.blocks.pop().items():
-            if hidden is None:
+        for name, declaration in self.blocks.pop().items():
+            if declaration.hides is None:
                 del self._visible[name]
             else:
-                self._visible[name] = hidden
+                self._visible[name] = declaration.hides
 
     def resolve(self, index: int) -> str:
         """A name that no block declares is one variable throughout the function."""

@@ -14,13 +14,14 @@ from dataflow_frontend.imp.building.pending import (
     PendingField,
     PendingRecord,
 )
+from dataflow_frontend.imp.linking.blocks import copied
 from dataflow_frontend.imp.linking.calls import Calls
-from dataflow_frontend.imp.linking.rewriting import copied, with_expressions
 from dataflow_frontend.ir import actions as a, expressions as e, statements as s
 from dataflow_frontend.ir.arithmetic import LOGICAL
 from dataflow_frontend.ir.expressions import Expr
 from dataflow_frontend.ir.opaque.records import FieldOf, NewRecord
 from dataflow_frontend.ir.places import FunctionAddress, Load
+from dataflow_frontend.ir.transforms.rewriting import rewritten
 from dataflow_frontend.ir.types import Field
 from dataflow_frontend.recursion import Recursive, trampoline
 from dataflow_frontend.source import Position
@@ -96,7 +97,7 @@ class Hoister:
                 action = trampoline(self._field_assignment(action))
             case _:
                 values = iter(trampoline(self._in_order(expressions)))
-                return self._hoisted, with_expressions(statement, lambda _: next(values))
+                return self._hoisted, rewritten(statement, lambda _: next(values))
         return self._hoisted, s.Simple(statement.position, action, origin=statement.origin)
 
     def _note_effect(self, node: Expr, operands: Sequence[Effect]) -> Effect:

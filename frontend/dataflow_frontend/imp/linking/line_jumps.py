@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from dataflow_frontend.imp.building.layout import Layout
-from dataflow_frontend.imp.linking.rewriting import rewritten
+from dataflow_frontend.imp.linking.blocks import replaced
 from dataflow_frontend.ir import statements as s
 
 
@@ -36,7 +36,7 @@ def with_line_labels(body: s.Block, layout: Layout) -> s.Block:
 
     end = layout.tokens.position(len(layout.tokens.kinds) - 1).line + 1
     last = [s.Label(jumps[end].position, str(end))] if end in jumps else []
-    return [*rewritten(body, labelled), *last]
+    return [*replaced(body, labelled), *last]
 
 
 def _numbers_jumped_to(statement: s.Statement) -> Iterator[str]:

@@ -9,10 +9,11 @@ from dataclasses import dataclass, field, replace
 from dataflow_frontend.imp.building.definitions import Definition, Text
 from dataflow_frontend.imp.building.layout import Layout
 from dataflow_frontend.imp.building.pending import CallStatement, PendingCall
-from dataflow_frontend.imp.linking.rewriting import rewritten, with_expressions
+from dataflow_frontend.imp.linking.blocks import replaced
 from dataflow_frontend.ir import actions as a, statements as s
 from dataflow_frontend.ir.expressions import Expr, Var
 from dataflow_frontend.ir.places import ALL_MEMORY, Address, AddressOf, FunctionAddress, Load, Place
+from dataflow_frontend.ir.transforms.rewriting import rewritten
 from dataflow_frontend.ir.types import Array, Type
 
 
@@ -175,12 +176,12 @@ class Resolution:
             return old
 
         def statement(old: s.Statement) -> list[s.Statement]:
-            new = with_expressions(old, lambda expression: expression.rewrite(node))
+            new = rewritten(old, lambda expression: expression.rewrite(node))
             if isinstance(new, s.Simple):
                 new.action = _with_targets(new.action, names)
             return [new]
 
-        return rewritten(definition.body, statement)
+        return replaced(definition.body, statement)
 
 
 def _with_targets(action: a.Action, names: Names) -> a.Action:

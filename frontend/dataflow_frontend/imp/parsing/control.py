@@ -45,19 +45,14 @@ class ControlRules:
 
     def while_(self, index: int) -> Reading:
         """It ends a `do` loop if one is open and no body follows its test."""
+        tokens, kinds = self.tokens, self.kinds
         if self._has_do_while:
-            after = self.tokens.after_expression(index + 1)
-            while self.kinds[after] in ("^", "NUMBER", "SUPERSCRIPT") and self.tokens.shares_line(
-                after
-            ):
+            after = tokens.after_expression(index + 1)
+            while kinds[after] in ("^", "NUMBER", "SUPERSCRIPT") and tokens.shares_line(after):
                 after += 1
-            kind = self.kinds[after]
-            body = (
-                kind != ";"
-                and kind in self.omissions.begins_statement
-                and self.tokens.shares_line(after)
-            )
-            if not body and self.automaton.accepts("LAST_WHILE"):
+            begins = kinds[after] != ";" and kinds[after] in self.omissions.begins_statement
+            has_body = begins and tokens.shares_line(after)
+            if not has_body and self.automaton.accepts("LAST_WHILE"):
                 return "LAST_WHILE", 1
         return "while", 1
 
@@ -79,9 +74,7 @@ class ControlRules:
             and self.automaton.accepts("LONE_GOTO")
         ):
             after = index + (4 if self.kinds[index + 1] == "(" else 2)
-            if self.kinds[after : after + 2] != ["else", "goto"] or not self.tokens.shares_line(
-                after
-            ):
+            if self.kinds[after : after + 2] != ["else", "goto"] or self.tokens.begins_line(after):
                 return "LONE_GOTO", 1
         return "goto", 1
 
@@ -89,10 +82,8 @@ class ControlRules:
         """`end if`, `end while` and `end for` are one closer, unless a test follows."""
         closer = {"if": "fi", "while": "od", "for": "od"}.get(self.kinds[index + 1])
         if closer and self.tokens.shares_line(index + 1):
-            after = self.kinds[index + 2]
-            if after in (*CLOSERS, ";", ".", "else", ")", "}", END) or not self.tokens.shares_line(
-                index + 2
-            ):
+            is_last = self.kinds[index + 2] in (*CLOSERS, ";", ".", "else", ")", "}", END)
+            if is_last or self.tokens.begins_line(index + 2):
                 return closer, 2
         return "end", 1
 
@@ -108,12 +99,8 @@ class ControlRules:
         return folded(self.tokens.texts[after]) == "times" and self._is_alone(after)
 
     def _is_alone(self, word: int) -> bool:
-        return self.tokens.shares_line(word) and self.kinds[word + 1] not in (
-            *ASSIGNMENTS,
-            "++",
-            "--",
-            ":",
-        )
+        is_written = self.kinds[word + 1] in (*ASSIGNMENTS, "++", "--", ":")
+        return self.tokens.shares_line(word) and not is_written
 
     def _is_jump(self, index: int) -> bool:
         """`if b then L1 else L2` jumps."""

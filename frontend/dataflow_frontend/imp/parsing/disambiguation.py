@@ -11,11 +11,11 @@ from dataflow_frontend.imp.building.layout import Layout
 from dataflow_frontend.imp.building.scopes import FileScopes
 from dataflow_frontend.imp.lexing.lexer import Tokens
 from dataflow_frontend.imp.lexing.vocabulary import ASSIGNMENTS, INFIXES, RESERVED
-from dataflow_frontend.imp.lexing.words import is_name
 from dataflow_frontend.imp.parsing import errors
 from dataflow_frontend.imp.parsing.automaton import END, Automaton, Reading
 from dataflow_frontend.imp.parsing.closers import Convention
 from dataflow_frontend.imp.parsing.control import ControlRules
+from dataflow_frontend.imp.parsing.keywords import is_name
 from dataflow_frontend.imp.parsing.omissions import Omissions
 from dataflow_frontend.imp.parsing.procedures import ProcedureRules
 
@@ -158,10 +158,9 @@ class Disambiguator:
     def _name(self, index: int) -> Reading:
         """`x b= e` assigns a truth value."""
         tokens = self.tokens
-        assigns = tokens.texts[index : index + 2] == ["b", "="] and tokens.touches_previous(
-            index + 1
-        )
-        if assigns and self.tokens.shares_line(index) and self.automaton.accepts("+="):
+        is_spelled = tokens.texts[index : index + 2] == ["b", "="]
+        assigns = is_spelled and tokens.touches_previous(index + 1)
+        if assigns and tokens.shares_line(index) and self.automaton.accepts("+="):
             return ":=", 2
         return self.control.name(index) or self.procedures.name(index) or ("NAME", 1)
 
@@ -230,7 +229,7 @@ class Disambiguator:
         if (
             "/" in row
             and attached
-            and (self.omissions.follows_bracketed_test(index) or not self.tokens.shares_line(index))
+            and (self.omissions.follows_bracketed_test(index) or self.tokens.begins_line(index))
         ):
             ends = self.kinds[tokens.after_operand(index + 1)] not in (*INFIXES, "then", "do")
             if ends:

@@ -35,7 +35,7 @@ class ProcedureRules:
             return None
         if word in ("is", "as", "do") and self.tokens.shares_line(index):
             return "is", 1
-        return ("is", int(word == "is")) if not self.tokens.shares_line(index) else None
+        return ("is", int(word == "is")) if self.tokens.begins_line(index) else None
 
     def body_colons(self) -> Iterator[int]:
         """The colon that ends the line `func f(a):`, if there is a word to close the body."""
@@ -68,10 +68,9 @@ class ProcedureRules:
 
     def comma(self, index: int) -> Reading:
         """In `[call p(x)]^4,5` it leads to the label of the return."""
-        is_label = self.kinds[index + 1] in ("NUMBER", "NAME") and self.automaton.accepts(
-            "RETURN_LABEL"
-        )
-        return ("RETURN_LABEL", 2) if is_label else (",", 1)
+        if self.kinds[index + 1] in ("NUMBER", "NAME") and self.automaton.accepts("RETURN_LABEL"):
+            return "RETURN_LABEL", 2
+        return ",", 1
 
     def label_commas(self) -> Iterator[int]:
         calls = (index - 1 for index in self.tokens.find("call") if self.kinds[index - 1] == "[")
@@ -110,7 +109,7 @@ class ProcedureRules:
         tokens, kinds = self.tokens, self.kinds
         name = tokens.texts[index + 1]
         is_function = kinds[index + 1] == "NAME" or name in self.headings.names
-        if not is_function or name in RESERVED or not self.tokens.shares_line(index + 1):
+        if not is_function or name in RESERVED or self.tokens.begins_line(index + 1):
             return None
         if kinds[index + 2] in ASSIGNMENTS:
             return None
@@ -136,14 +135,13 @@ class ProcedureRules:
 
     def _applies(self, index: int) -> bool:
         """In `if (b) (S)` the second bracket is the body, but not in `if (f)(x) > 0`."""
-        if not self.tokens.shares_line(index) or not self.automaton.accepts("APPLY"):
+        if self.tokens.begins_line(index) or not self.automaton.accepts("APPLY"):
             return False
         if not self.omissions.follows_bracketed_test(index):
             return True
         after = self.tokens.partners.get(index, index) + 1
-        return self.kinds[after] in (*INFIXES - {"*"}, "then", "do") and self.tokens.shares_line(
-            after
-        )
+        goes_on = self.kinds[after] in (*INFIXES - {"*"}, "then", "do")
+        return goes_on and self.tokens.shares_line(after)
 
     def selection(self, index: int) -> Reading | None:
         """The `.` or `->` before the name of a field."""

@@ -7,6 +7,7 @@ from collections.abc import Container
 from dataflow_frontend.imp.building.scopes import Scopes
 from dataflow_frontend.imp.lexing.lexer import Tokens
 from dataflow_frontend.imp.lexing.vocabulary import ASSIGNMENTS, INFIXES, RESERVED
+from dataflow_frontend.imp.parsing.automaton import END
 
 # As operands these are more likely a mistake than a variable that is never assigned.
 _WHOLE_STATEMENTS = ("skip", "break", "continue", "halt")
@@ -48,7 +49,7 @@ def _is_operand(index: int, tokens: Tokens, row: Container[str], scopes: Scopes)
         if kind == "alloc" and tokens.kinds[index + 1 : index + 4 : 2] == ["{", ":"]:
             return False
         if kind == "not" and tokens.name(index) not in scopes.bound:
-            return following in INFIXES - {"-", "*"} or following in (")", "$END")
+            return following in INFIXES - {"-", "*"} or following in (")", END)
         return kind == "not" or following in INFIXES - {"&"} or not tokens.begins_operand(index + 1)
     if (kind in row and kind != "call") or kind in _WHOLE_STATEMENTS:
         return False
