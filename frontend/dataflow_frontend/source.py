@@ -61,6 +61,12 @@ class ForeignLine(int):
     def __gt__(self, other: int) -> bool:
         return _line_key(self) > _line_key(other)
 
+    def __le__(self, other: int) -> bool:
+        return not self > other
+
+    def __ge__(self, other: int) -> bool:
+        return not self < other
+
 
 def _line_key(line: int) -> tuple[str, int]:
     return line.path if isinstance(line, ForeignLine) else "", int(line)
