@@ -39,11 +39,9 @@ class Binding:
         sites: dict[int, list[CallSite]] = {}
         for number, edge in enumerate(caller.edges):
             for name in calls.called_by(edge):
-                callee, is_recursive = (
-                    self.parts[calls.callees[name]],
-                    calls.is_recursive(cfg.name, name),
-                )
-                site = CallSite(edge, caller, callee, calls.modified[name], is_recursive)
+                callee = self.parts[calls.callees[name]]
+                is_recursive = calls.is_recursive(cfg.name, name)
+                site = CallSite(edge, caller, callee, calls.modified(name), is_recursive)
                 sites.setdefault(number, []).append(self._adapted(site))
                 if name in calls.halting:
                     sites[number].append(replace(sites[number][-1], halts=True))

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
+from dataflow.interprocedural.side_effects import INPUTS, SideEffects
 from dataflow.solvers.weak_topological_order import weak_order
 from dataflow_frontend.ir.actions import (
     Assign,
     Call,
-    IndirectCall,
     LibraryCall,
     UnknownEffect,
     callees_of,
 )
-from dataflow_frontend.ir.cfg import CFG, MEMORY, Edge
+from dataflow_frontend.ir.cfg import CFG, Edge
 from dataflow_frontend.ir.places import FunctionAddress
 from dataflow_frontend.ir.program import Program
 
@@ -23,8 +23,7 @@ class CallGraph:
     """`callees` has each function that the entries lead to, in the form in which it is called.
 
     The `entries` are the program's, and each function that code from outside may call back.
-    Of the callees, `returning` may return and `halting` may end the run. `modified` has the
-    globals that each may write, and `MEMORY`.
+    Of the callees, `returning` may return and `halting` may end the run.
     """
 
     def __init__(self, program: Program) -> None:
@@ -37,13 +36,13 @@ class CallGraph:
         while callbacks := self._callbacks():
             self.entries += callbacks
             self._add(callbacks)
-        self._component: dict[str, int] = {}
-        self.returning: set[str] = set()
-        self.halting: set[str] = set()
-        self.modified: dict[str, frozenset[str]] = {}
-        for number, component in enumerate(self._components()):
-            self._component |= dict.fromkeys(component, number)
-            self._summarise([self.callees[name] for name in component if name in self.callees])
+        self._component = self._components()
+        effects = self._effects = SideEffects(self.callees, self._is_closed)
+        self.returning, self.halting = effects.returning, effects.halting
+
+    def modified(self, callee: str) -> frozenset[str]:
+        """The globals that it may write, and `MEMORY`."""
+        return self._effects.writes[callee] - {INPUTS}
 
     def _add(self, entries: Sequence[CFG]) -> None:
         graphs = list(entries)
@@ -79,62 +78,27 @@ class CallGraph:
 
     def called_by(self, edge: Edge) -> list[str]:
         """A library's calls of a callback are not among these: it is one more entry."""
-        called = () if isinstance(edge.action, LibraryCall) else callees_of(edge.action)
-        return [name for name in called if name in self.program.functions]
+        if not isinstance(edge.action, Call) or isinstance(edge.action, LibraryCall):
+            return []
+        return [name for name in callees_of(edge.action) if name in self.program.functions]
 
     def is_recursive(self, caller: str, callee: str) -> bool:
         return self._component[caller] == self._component[callee]
 
     def may_leave_program(self, edge: Edge) -> bool:
         """Whether `edge` may do anything but call one of `called_by(edge)`."""
-        called = self.called_by(edge)
-        if not called or len(called) < len(callees_of(edge.action)):
-            return True
-        return isinstance(edge.action, IndirectCall) and not self._is_closed
+        return not self._effects.only_calls(edge.action)
 
-    def _components(self) -> Iterator[list[str]]:
-        """The strongly connected components, callees first."""
+    def _components(self) -> dict[str, int]:
+        """The number of each function's strongly connected component."""
         names = list(self._called)
         number = {name: index for index, name in enumerate(names)}
         successors = [[number[callee] for callee in self._called[name]] for name in names]
         weak = weak_order(successors, range(len(names)))
-        components, start = [], 0
-        while start < len(names):
-            end = weak.loop_end.get(weak.order[start], start + 1)
-            components.append([names[index] for index in weak.order[start:end]])
-            start = end
-        return reversed(components)
-
-    def _summarise(self, component: list[CFG]) -> None:
-        written: set[str] = set()
-        for cfg in component:
-            shared = {MEMORY, *cfg.globals}
-            for edge in cfg.edges:
-                leaves = self.may_leave_program(edge)
-                written |= shared.intersection(edge.writes if leaves else edge.defines)
-                written.update(*(self.modified.get(name, ()) for name in self.called_by(edge)))
-            if not written.isdisjoint(cfg.addressed):
-                written.add(MEMORY)
-        self.modified |= dict.fromkeys((cfg.name for cfg in component), frozenset(written))
-        known = -1
-        while known < (known := len(self.returning) + len(self.halting)):
-            for cfg in reversed(component):
-                self._find_ends(cfg)
-
-    def _find_ends(self, cfg: CFG) -> None:
-        seen, pending = {cfg.entry}, [cfg.entry]
-        while pending:
-            point = pending.pop()
-            if point == cfg.exit:
-                self.returning.add(cfg.name)
-            for edge in cfg.edges_from(point):
-                called = self.called_by(edge)
-                if edge.ends == "run" or not self.halting.isdisjoint(called):
-                    self.halting.add(cfg.name)
-                goes_on = self.may_leave_program(edge) or not self.returning.isdisjoint(called)
-                if goes_on and edge.ends != "run" and edge.target not in seen:
-                    seen.add(edge.target)
-                    pending.append(edge.target)
+        component = {names[index]: position for position, index in enumerate(weak.order)}
+        for start, end in weak.outermost_loops():
+            component.update((names[index], start) for index in weak.order[start:end])
+        return component
 
 
 def _as_callee(cfg: CFG) -> CFG:

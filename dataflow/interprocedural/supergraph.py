@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, Self
 
+from dataflow.interprocedural.side_effects import distinct
 from dataflow_frontend.ir.accesses import record_accesses
 from dataflow_frontend.ir.cfg import CFG, Edge, Point
 from dataflow_frontend.ir.transforms.renaming import renamed, renamed_action
@@ -62,7 +63,7 @@ class Supergraph:
         self._owner: dict[str, str] = {}
         for cfg in graphs:
             self._add(cfg)
-        self.addressed = _union(self._renamed(cfg, cfg.addressed) for cfg in graphs)
+        self.addressed = distinct(*(self._renamed(cfg, cfg.addressed) for cfg in graphs))
         self._masks: dict[str, int] = {}
         for cfg in graphs if self.addressed and apart else ():
             from dataflow.pointers.accesses import variable_masks
@@ -133,24 +134,20 @@ class Supergraph:
             if self.apart
             else {}
         )
-        parameters = _union(entry.parameters for entry in entries)
+        parameters = distinct(*(entry.parameters for entry in entries))
         return _Whole(
             replace(main.function, parameters=parameters, ranges=ranges),
             main.source,
             self._program_points,
             edges,
-            tuple(sorted(_union([*(p.variables for p in parts), *(e.defines for e in edges)]))),
+            tuple(sorted(distinct(*(p.variables for p in parts), *(e.defines for e in edges)))),
             self.addressed,
             self._labels,
-            _union(entry.live_out for entry in entries),
+            distinct(*(entry.live_out for entry in entries)),
             main.precondition if len(entries) == 1 else None,
-            _union(entry.zeroed for entry in entries),
+            distinct(*(entry.zeroed for entry in entries)),
             main.globals,
             program=main.program,
             first_exit=main.exit,
             all_points=self._points,
         )
-
-
-def _union(groups: Iterable[Iterable[str]]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(chain.from_iterable(groups)))

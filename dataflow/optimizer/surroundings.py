@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from dataflow.interprocedural.side_effects import INPUTS
 from dataflow.interprocedural.solving import resolve_pointers
 from dataflow.optimizer.facts import Facts
+from dataflow.structure.accesses import Accesses
 from dataflow.structure.rebuilding import with_boundary_of
-from dataflow.structure.side_effects import INPUTS, SideEffects, call_sites
 from dataflow_frontend.ir.accesses import accessed
 from dataflow_frontend.ir.actions import Call, DirectCall, nodes_in
 from dataflow_frontend.ir.cfg import CFG, MEMORY
@@ -24,8 +25,8 @@ class Surroundings:
 
     def __init__(self, program: Program) -> None:
         graphs = program.functions
-        self._program, self._effects = program, SideEffects(graphs)
-        self._called = {callee for sites in call_sites(graphs).values() for callee in sites}
+        self._program, self._effects = program, Accesses(graphs)
+        self._called = {callee for sites in self._effects.calls.values() for callee in sites}
         self.entries = program.entries
         names, self._blocks = {*graphs, *program.module.globals}, False
         for cfg in graphs.values():
@@ -42,8 +43,12 @@ class Surroundings:
                         names.add(node.place.name)
         self._reserved = frozenset(names)
         in_memory = [name for name in program.main.addressed if name in program.module.globals]
-        effects = {name: self._effects.summaries[name] for name in self._called}
+        effects = {name: self._summary_of(name) for name in self._called}
         self.summary = (effects, in_memory, program.main.globals, self._blocks)
+
+    def _summary_of(self, name: str) -> object:
+        of = self._effects
+        return of.reads[name], of.writes[name], of.surely_assigned[name], name in of.halting
 
     def facts(self, function: Function, original: CFG) -> Facts:
         module = self._program.module

@@ -12,6 +12,7 @@ from dataflow.pointers.andersen import Location, locations_in
 from dataflow.pointers.extents import ANYWHERE, Extent
 from dataflow.pointers.library import DEALLOCATORS, allocates, behaviour_of
 from dataflow.pointers.objects import NULL, UNKNOWN
+from dataflow.solvers.calls.bottom_up import with_callees
 from dataflow_frontend.ir import actions as a
 from dataflow_frontend.ir.cfg import CFG, Edge
 from dataflow_frontend.ir.opaque.operations import Allocation
@@ -50,22 +51,14 @@ class Effects:
         self._objects: dict[int, Mapping[str, None]] = {}
         functions = aliases.program.functions
         self._called_back = self._functions(aliases.escaped)
-        self.of_function = dict.fromkeys(functions, Effect())
-        callers: dict[str, dict[str, None]] = {name: {} for name in functions}
-        for cfg in functions.values():
+        own = dict.fromkeys(functions, _NO_EFFECT)
+        callees: dict[str, dict[str, None]] = {name: {} for name in functions}
+        for name, cfg in functions.items():
             for edge in cfg.edges:
-                effect, callees = self._own(cfg, edge)
-                self.of_function[cfg.name] |= effect | self._assigned(cfg, edge)
-                for callee in callees:
-                    callers[callee][cfg.name] = None
-        pending = list(functions)
-        while pending:
-            callee = pending.pop()
-            for caller in callers[callee]:
-                more = self.of_function[caller] | self.of_function[callee]
-                if more != self.of_function[caller]:
-                    self.of_function[caller] = more
-                    pending.append(caller)
+                effect, called = self._own(cfg, edge)
+                own[name] |= effect | self._assigned(cfg, edge)
+                callees[name].update(dict.fromkeys(called))
+        self.of_function = with_callees(callees, own, _NO_EFFECT)
 
     def of_edge(self, cfg: CFG, edge: Edge) -> Effect:
         """What it does through loads, stores and calls, and not to the variables that it names."""

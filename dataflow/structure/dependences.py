@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, reduce
 from operator import or_
 
+from dataflow.interprocedural.side_effects import INPUTS
 from dataflow.pointers.accesses import variable_masks
 from dataflow.pointers.aliases import program_of
 from dataflow.pointers.effects import effects_of
+from dataflow.structure.accesses import accesses_of
 from dataflow.structure.dominance import DominatorTree, reverse, successors_of
-from dataflow.structure.side_effects import INPUTS, side_effects_of
 from dataflow.structure.ssa import SSA, START, Access, Version
 from dataflow_frontend.ir.cfg import CFG, MEMORY
 from dataflow_frontend.ir.program import Program
@@ -42,7 +43,7 @@ def data_dependences(cfg: CFG) -> Iterator[tuple[int, int, str]]:
     A call counts for what its callees may read and write.
     """
     program = program_of(cfg)
-    effects = side_effects_of(program)
+    effects = accesses_of(program)
 
     def access(point: int) -> Access:
         if point == cfg.exit:

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import networkx
 
 from dataflow.core.errors import UsageError, unknown_name
+from dataflow.interprocedural.side_effects import SideEffects
 from dataflow.interprocedural.solving import resolve_pointers
 from dataflow.solvers.engine import collector_paused
 from dataflow.structure.dependences import control_branches, data_dependences, def_use_chains
@@ -17,7 +18,6 @@ from dataflow.structure.dominance import DominatorTree, reverse, successors_of
 from dataflow.structure.loops import Loops
 from dataflow.structure.points_to import points_to_graph
 from dataflow.structure.registers import Interference
-from dataflow.structure.side_effects import call_sites
 from dataflow.structure.ssa import SSA, START
 from dataflow_frontend.ir.blocks import basic_blocks
 from dataflow_frontend.ir.cfg import CFG
@@ -138,7 +138,7 @@ def _interference(cfg: CFG, registers: int | None = None) -> Derived:
 def _calls(program: Program) -> Derived:
     derived: networkx.DiGraph[str] = networkx.DiGraph()
     derived.add_nodes_from(program.functions, recursive=False)
-    for caller, sites in call_sites(program.functions).items():
+    for caller, sites in SideEffects(program.functions).calls.items():
         derived.add_edges_from((caller, callee, {"points": at}) for callee, at in sites.items())
     for component in networkx.strongly_connected_components(derived):
         for name in component:

@@ -10,7 +10,8 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from dataflow.structure.side_effects import INPUTS, call_sites, side_effects_of, takes_input
+from dataflow.interprocedural.side_effects import INPUTS, takes_input
+from dataflow.structure.accesses import accesses_of
 from dataflow.structure.slicing.function_slice import FunctionSlice
 from dataflow.structure.ssa import Version
 from dataflow_frontend.ir.actions import DirectCall, callees_of
@@ -31,10 +32,10 @@ class Slicer:
     ) -> None:
         self.functions: dict[str, FunctionSlice] = {}
         self._program, self._variables = program, variables
-        self._effects = side_effects_of(program)
+        self._effects = accesses_of(program)
         self._cells: dict[Version, int] = {}
         self._callers: dict[str, list[tuple[str, int]]] = {name: [] for name in program.functions}
-        for caller, sites in call_sites(program.functions).items():
+        for caller, sites in self._effects.calls.items():
             for callee, points in sites.items():
                 self._callers[callee] += ((caller, site) for site in points)
         self._done: set[tuple[Any, ...]] = set()
@@ -87,7 +88,7 @@ class Slicer:
                 self._then(self._need_halts, f)
             return
         statement, action = cfg.statement(point), f.action(point)
-        uses = self._effects.access(cfg, cfg.edges_from(point)[0]).uses
+        uses = self._effects.access(cfg, f.edge(point)).uses
         reads_only_these = bool(uses) and set(uses) <= set(self._variables)
         if blocks_of(statement) or reads_only_these:  # type: ignore[arg-type]
             self._keep(f, point, "it stands at the point")
@@ -108,7 +109,7 @@ class Slicer:
         f.kept[point] = why
         self._need_arrival(f, point)
         action = f.action(point)
-        may_drop_value = isinstance(action, DirectCall) or f.cfg.edges_from(point)[0].ends
+        may_drop_value = isinstance(action, DirectCall) or f.edge(point).ends
         if takes_input(action) or not may_drop_value:
             self._then(self._need_value, f, point)
         for callee in self._callees(f, point):
@@ -119,9 +120,9 @@ class Slicer:
     def _need_value(self, f: FunctionSlice, point: int) -> None:
         """What the statement computes: for a call, the results."""
         f.valued.add(point)
-        edge = f.cfg.edges_from(point)[0]
+        edge = f.edge(point)
         if not isinstance(edge.action, DirectCall) or takes_input(edge.action):
-            self._read(f, point, self._effects.own_access(f.cfg, edge).uses, edge.loaded)
+            self._read(f, point, self._effects.own_reads(f.cfg, edge), edge.loaded)
         for callee in self._callees(f, point) if edge.defines else ():
             self._then(self._need_results, callee)
 
@@ -142,7 +143,7 @@ class Slicer:
         if version.kind != "phi" and (variable != MEMORY or cells & f.edge(point).stored):
             self._need_definition(f, version, cells)
             call = f.action(point)
-            written = self._effects.writes(call.function) if isinstance(call, DirectCall) else ()
+            written = self._effects.writes[call.function] if isinstance(call, DirectCall) else ()
             if variable in written and variable in f.cfg.globals:
                 return  # The callee asks for the old value if it may leave that.
         for source in version.sources:
@@ -158,11 +159,11 @@ class Slicer:
             if variable != INPUTS
             else "it takes an earlier input",
         )
-        if variable in self._effects.own_access(f.cfg, f.edge(point)).writes:
+        if variable in self._effects.own_writes(f.cfg, f.edge(point)):
             self._then(self._need_value, f, point)
         seen_as, cells = f.seen_by_callee(variable, cells)
         for callee in () if surely else self._callees(f, point):
-            if seen_as in self._effects.writes(callee.cfg.name):
+            if seen_as in self._effects.writes[callee.cfg.name]:
                 self._read(callee, callee.cfg.exit, [seen_as], cells)
 
     def _pass(
@@ -200,5 +201,4 @@ class Slicer:
                     self._then(self._need_at_halt, callee, *f.seen_by_callee(variable, cells))
 
     def _callees(self, f: FunctionSlice, point: int) -> list[FunctionSlice]:
-        names = callees_of(f.action(point))
-        return [self._function(name) for name in names if name in self._program.functions]
+        return list(map(self._function, self._effects.callees(f.action(point))))

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from dataflow.pointers.accesses import variable_masks
+from dataflow.structure.accesses import Accesses
 from dataflow.structure.dependences import post_dominators
 from dataflow.structure.dominance import successors_of
 from dataflow.structure.edits import Edit, apply
-from dataflow.structure.side_effects import SideEffects
 from dataflow.structure.ssa import SSA, Access
 from dataflow_frontend.ir.actions import Action, Skip, callees_of
 from dataflow_frontend.ir.cfg import CFG, MEMORY, Edge
@@ -30,7 +30,7 @@ class FunctionSlice:
     """`kept` has the reason for each point whose statement stays. The value of a call or a `return`
     is needed only at the points `valued`, and of the start values only the `inputs` are."""
 
-    def __init__(self, cfg: CFG, effects: SideEffects, observed: Sequence[str]) -> None:
+    def __init__(self, cfg: CFG, effects: Accesses, observed: Sequence[str]) -> None:
         self.cfg, self.effects, self.observed = cfg, effects, observed
         self.kept: dict[int, str] = {}
         self.valued: set[int] = set()
@@ -65,7 +65,7 @@ class FunctionSlice:
         cfg = self.cfg
         observed = (*self.observed, *(cfg.addressed if MEMORY in self.observed else ()))
         if point == cfg.exit:
-            written = self.effects.writes(cfg.name)
+            written = sorted(self.effects.writes[cfg.name])
             return Access((*cfg.function.returns, *written, *cfg.addressed, *observed))
         uses, defines, writes = self.effects.access(cfg, self.edge(point))
         passed_on = (*writes, *cfg.addressed, MEMORY) if callees_of(self.action(point)) else ()

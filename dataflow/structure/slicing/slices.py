@@ -9,13 +9,13 @@ from operator import or_
 
 from dataflow.core.display import Displayed
 from dataflow.core.errors import UsageError, unknown_name
+from dataflow.interprocedural.side_effects import takes_input
 from dataflow.interprocedural.solving import resolve_pointers
 from dataflow.pointers.effects import effects_of
 from dataflow.solvers.engine import collector_paused
 from dataflow.structure.edits import Edit, apply
 from dataflow.structure.point_names import find_points
 from dataflow.structure.rebuilding import rebuilt, with_body
-from dataflow.structure.side_effects import takes_input
 from dataflow.structure.slicing.closure import Slicer
 from dataflow.structure.slicing.function_slice import FunctionSlice
 from dataflow_frontend.imp.printer import print_module
