@@ -18,7 +18,7 @@ def _display(thing: object, form: str) -> str | None:
 
 
 # The layers below the renderers cannot import them, and are handed this instead.
-_Displayed.renderer = _DisplayedGraph.renderer = _display
+_Displayed._renderer = _DisplayedGraph._renderer = _display
 
 _EXPORTS = {
     "dataflow.numeric.analysis": "NumericAnalysis",

@@ -106,7 +106,8 @@ class SolveOptions(SolverOptions, total=False):
 def load(path: _Path, *, link: Iterable[_Path] = (), **options: Unpack[ReadOptions]) -> Program:
     """Read a program from a file, in the language that its ending tells.
 
-    `link` has further files of a C program.
+    For C, `link` has the program's further files, and `include_dirs`, `defines` and
+    `compile_commands` are a compiler's -I, -D and compile_commands.json.
     """
     source, *others = (read_source(os.fspath(each)) for each in (path, *_one_or_many(link)))
     whole = Linked(source.text, source.path, tuple(others)) if others else source

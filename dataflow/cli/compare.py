@@ -53,6 +53,7 @@ def compare(
       dataflow compare --solvers liveness prog.imp
     """
     solving.analysis(analysis)  # a bad name or option is reported once, not for each file
+    reading = reading.for_calls("summaries" if solving.calls == ALL_CALLS else solving.way)
     view: type[View] = ComparisonView
     work = partial(_compare, analysis, reading, solving, budget, at)
     if solvers:

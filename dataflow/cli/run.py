@@ -10,6 +10,7 @@ from dataflow.cli.shared.options import AnalysisName, At, Files, Reading, Solvin
 from dataflow.cli.shared.output import Output
 from dataflow.core.errors import NotConverged, UsageError
 from dataflow.interprocedural.result import ProgramResult
+from dataflow.interprocedural.solving import check_calls
 from dataflow.render.formats.registry import Format
 from dataflow.render.views.parts.focus import Focus
 from dataflow.render.views.results.run import Extras, NotConvergedView, RunView
@@ -99,12 +100,14 @@ def run(
       dataflow run intervals prog.imp -o steps.html
     """
     solving.analysis(analysis)  # a bad name or option is reported once, not for each file
+    check_calls(solving.calls, solving.call_depth)
     chosen = output.choose(showing.view)
     showing.refuse_what_does_not_fit(chosen, solving.solver)
     if showing.blocks and (showing.trace or chosen.name == "html"):
         solving = replace(solving, solver=solving.solver or "round-robin")
+    reading = reading.for_calls(solving.way)
     work = partial(_view, analysis, showing, reading, solving, chosen.needs)
-    return for_each_file(files, work, showing.view, reading.for_calls(solving.calls), output, batch)
+    return for_each_file(files, work, showing.view, reading, output, batch)
 
 
 def _view(

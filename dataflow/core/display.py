@@ -7,15 +7,15 @@ from typing import ClassVar
 
 
 class Displayed:
-    """Shown by `renderer(thing, form)`, which the package `dataflow` sets.
+    """Shown by `_renderer(thing, form)`, which the package `dataflow` sets.
 
     `form` is "html" or "svg", and the answer is None for a form that `thing` does not have.
     """
 
-    renderer: ClassVar[Callable[[object, str], str | None]] = lambda _thing, _form: None
+    _renderer: ClassVar[Callable[[object, str], str | None]] = lambda _thing, _form: None
 
     def _repr_html_(self) -> str | None:
-        return Displayed.renderer(self, "html")
+        return Displayed._renderer(self, "html")
 
     def _repr_svg_(self) -> str | None:
-        return Displayed.renderer(self, "svg")
+        return Displayed._renderer(self, "svg")

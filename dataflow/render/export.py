@@ -41,10 +41,7 @@ from dataflow_frontend.ir.cfg import CFG
 from dataflow_frontend.ir.program import Program
 
 
-class ShowOptions(TypedDict, total=False):
-    """The options of `run` that choose what to show. A program, a CFG or SSA takes `blocks`."""
-
-    equations: bool
+class _TableOptions(TypedDict, total=False):
     in_out: bool
     blocks: bool
     contexts: bool
@@ -52,8 +49,18 @@ class ShowOptions(TypedDict, total=False):
     hide_initial: bool
 
 
+class ShowOptions(_TableOptions, total=False):
+    """The options of `run` that choose what to show. A program, a CFG or SSA takes `blocks`."""
+
+    equations: bool
+
+
 def export(
-    thing: object, format: str = "table", *, equations: bool = False, **options: Any
+    thing: object,
+    format: str = "table",
+    *,
+    equations: bool = False,
+    **options: Unpack[_TableOptions],
 ) -> str | bytes:
     """A program, graph, result or comparison in a format such as "markdown", "svg" or "html".
 
@@ -80,7 +87,7 @@ def save(
     format: str | None = None,
     *,
     equations: bool = False,
-    **options: Any,
+    **options: Unpack[_TableOptions],
 ) -> None:
     """Write `export(thing, format)` to a file, whose ending picks the format if none is given."""
     path = os.fspath(path)

@@ -59,6 +59,9 @@ USES = {
     "list": TABLES,
 }
 REFUSED = {"imp": (), "c": ("optimize",), "bril": ("optimize", "exec")}
+# Each language meets every method of a view. The test of the help tries all formats of a command.
+ONE_FOR_EACH_METHOD = {"table", "source", "json", "sarif", "html", "dot"}
+USUALLY_TRIED = dict.fromkeys(PROGRAMS, ONE_FOR_EACH_METHOD) | {"imp": {*FORMATS} - {"png", "pdf"}}
 
 
 def closed(schema):
@@ -99,8 +102,9 @@ def attempt(use, path, output_format):
 @pytest.mark.parametrize("language", PROGRAMS)
 @pytest.mark.parametrize("use", USES)
 def test_every_format(use, language):
-    worked = {name for name in FORMATS if attempt(use.split(), PROGRAMS[language], name)}
-    assert worked == (set() if use.startswith(REFUSED[language]) else USES[use])
+    tried = set(FORMATS) if CAMPAIGN else USUALLY_TRIED[language]
+    worked = {name for name in tried if attempt(use.split(), PROGRAMS[language], name)}
+    assert worked == (set() if use.startswith(REFUSED[language]) else USES[use] & tried)
 
 
 @pytest.mark.parametrize("language", PROGRAMS)

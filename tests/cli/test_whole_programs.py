@@ -1,4 +1,4 @@
-"""Each command tells in which file of a linked program a line lies."""
+"""Programs of several files or functions, in the commands that have to tell them apart."""
 
 import json
 import re
@@ -6,7 +6,7 @@ import re
 import pytest
 
 from tests.cli.test_combinations import validator
-from tests.support.command import dataflow
+from tests.support.command import dataflow, dataflow_json
 
 MAIN = "int get(int *p);\nint main(void) {\n  int x = 0;\n  int y = get(&x);\n  return y;\n}\n"
 OTHER = (
@@ -41,6 +41,12 @@ def test_the_page_ties_a_statement_to_its_own_line(linked):
     data = json.loads(re.search(r'id="data"[^>]*>(.*?)</script>', page)[1])
     texts = [data["lines"][place["line"]][1].strip() for place in data["panels"][0]["places"]]
     assert texts[-2:] == ["int w = 8 / *p;", "return w;"]
+
+
+def test_bril_has_its_entry_first_where_calls_are_followed():
+    text = "@f { ret; } @main { call @f; }"
+    run = dataflow_json("run", "liveness", "-", "--language=bril", "--calls=strings", text=text)
+    assert [function["name"] for function in run["functions"]] == ["main", "f"]
 
 
 def test_several_files_are_one_program_only_if_linked():

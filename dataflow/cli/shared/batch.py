@@ -36,7 +36,7 @@ class Batch:
         float | None,
         Option(
             metavar="SECONDS",
-            help="The time for each file; for check, 10 by default, after reading.",
+            help="The time for each file; for check, 10 by default.",
         ),
     ] = None
 

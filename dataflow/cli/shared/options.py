@@ -106,7 +106,7 @@ class Reading:
             rich_help_panel=_C,
         ),
     ] = False
-    # No option: it only saves building a form of the program that the command will not use.
+    # No option of its own. It saves building a form of the program that the command will not use.
     calls: str | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
@@ -156,6 +156,9 @@ class Reading:
     def places(self, program: Program, at: str | None) -> Mapping[str, int | None]:
         """Each function to show, with the point that `at` names in it, or None for all."""
         functions = self.functions(program)
+        if self.calls not in (None, "separate"):
+            # Bril's functions are otherwise in the order of the text.
+            functions.sort(key=lambda cfg: cfg is not program.main)
         if at is None:
             return dict.fromkeys(cfg.name for cfg in functions)
         return find_points(program, functions, at)
@@ -328,6 +331,11 @@ class Solving:
             "narrowing": self.narrowing,
             "max_rounds": self.max_rounds,
         }
+
+    @property
+    def way(self) -> str | None:
+        """The way to treat calls, if one was asked for."""
+        return self.calls or (None if self.call_depth is None else "strings")
 
     def graphs(self, program: Program) -> Program:
         """`program` as it is solved: inlined, or as written."""

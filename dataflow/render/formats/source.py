@@ -25,7 +25,9 @@ def write_annotated(program: Program, notes: Mapping[CFG, Mapping[int, str]]) ->
         for point, text in texts.items():
             position = cfg.position(point)
             if position is not None:
-                above.setdefault(position.line, []).append(f"{marker} {point}: {printable(text)}")
+                # An inlined point stands in the text of another function than its own.
+                name = f"{cfg.name}:{point}" if cfg.at(point).origin.calls else point
+                above.setdefault(position.line, []).append(printable(f"{marker} {name}: {text}"))
             else:
                 which = f"exit of {cfg.name}" if len(notes) > 1 else "exit"
                 last.append(printable(f"{marker} {point} ({which}): {text}") + "\n")

@@ -5,12 +5,12 @@ from typing import ClassVar
 
 
 class Displayed:
-    """`renderer(thing, form)` gives "html" or "svg", or None for a form that `thing` lacks."""
+    """`_renderer(thing, form)` gives "html" or "svg", or None for a form that `thing` lacks."""
 
-    renderer: ClassVar[Callable[[object, str], str | None]] = lambda thing, form: None
+    _renderer: ClassVar[Callable[[object, str], str | None]] = lambda thing, form: None
 
     def _repr_html_(self) -> str | None:
-        return Displayed.renderer(self, "html")
+        return Displayed._renderer(self, "html")
 
     def _repr_svg_(self) -> str | None:
-        return Displayed.renderer(self, "svg")
+        return Displayed._renderer(self, "svg")
