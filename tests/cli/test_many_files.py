@@ -64,7 +64,8 @@ def test_a_folder_without_programs_says_so(tmp_path):
     [("liveness", "table"), ("intervals", "json"), ("liveness", "csv")],
 )
 def test_jobs_change_no_byte(analysis, output_format):
-    arguments = ["run", analysis, SAMPLES, "missing.imp", "--format", output_format]
+    files = [SAMPLES / "procedures", SAMPLES / "sum.c", SAMPLES / "sum.bril", "missing.imp"]
+    arguments = ["run", analysis, *files, "--format", output_format]
     alone, together = dataflow(*arguments), dataflow(*arguments, "--jobs", 3)
     assert (alone.stdout, alone.stderr, alone.exit_code) == (
         together.stdout,

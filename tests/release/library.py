@@ -17,7 +17,7 @@ HOOKS = {"_join", "_meet", "_leq", "_assign", "_forget", "_compare", "_constrain
 
 def describe_library():
     exported = {
-        name: describe(getattr(dataflow, name), specimens().get(name)) for name in dataflow.__all__
+        name: describe(getattr(dataflow, name), specimens().get(name)) for name in dir(dataflow)
     }
     reached = {
         name: describe(type(each), each) for name, each in specimens().items() if name.islower()
@@ -49,7 +49,7 @@ def member_names(cls, specimen=None):
 
 
 def _bases(cls):
-    exported = {name: getattr(dataflow, name) for name in dataflow.__all__}
+    exported = {name: getattr(dataflow, name) for name in dir(dataflow)}
     known = exported | {base.__name__: base for base in STANDARD_BASES}
     return [
         name

@@ -101,7 +101,7 @@ def _lattices():
     return {"Lattice": flat, "NumericDomain": dataflow.Octagons()} | {
         name: each
         for each in made
-        for name in dataflow.__all__
+        for name in dir(dataflow)
         if type(each) is getattr(dataflow, name)
     }
 
