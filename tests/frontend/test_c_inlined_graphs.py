@@ -26,6 +26,7 @@ CONVERTED_CHOICE = "int f(int x) { return x ? x : 4; } int main() { char y = f(3
         ("unsigned g; int f(void) { return g++; } int main() { f(); }", ["g ← 0", "g ← u32(g + 1)"]),
         ("int f(int x) { return x ? 1 : 2; } int main() { f(0); }", ["x ← 0", "NonZero(x)", "Zero(x)"]),
         ("_Bool f(void) { return nondet(); } int main() { int x = f(); }", ["x ← rand(-2147483648, 2147483647) != 0"]),
+        ("int f(int) { return 1; } int main() { int y = f(2); }", ["y ← 1"]),
         ("void v(void) {} int main() { v(), v(); int a = (v(), 1); }", [";", "a ← 1"]),
     ],
 )  # fmt: skip
@@ -41,6 +42,12 @@ def test_an_empty_call_keeps_the_position_of_its_statement():
 def test_the_operand_of_sizeof_adds_no_variable():
     text = "int f(int x) { return x; } int main() { int y = sizeof(y ? f(1) : 2); }"
     assert c(text).main.variables == ("y",)
+
+
+def test_the_operand_of_sizeof_takes_its_names_first():
+    text = """int f(int x) { return x; } int g(int x) { return x; }
+    int main() { long y = sizeof(f(1) ? 2L : y); y = g(3) + (y ? 4 : 5); }"""
+    assert c(text).main.variables == ("g_result", "g_x", "tmp_2", "y")
 
 
 def test_a_program_read_for_other_calls_is_inlined_alike():

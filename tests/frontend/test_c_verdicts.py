@@ -177,18 +177,6 @@ def test_what_a_compiled_run_can_fail_is_not_proved(before, body):
 
 
 @pytest.mark.parametrize(
-    ("before", "body", "message"),
-    [
-        ("", "int i = 0; void *p = (int (*)[++i])0;", "side effects inside a cast's type"),
-        ('int x; extern int y asm("x");', "y = 1;", "a second name for 'x'"),
-    ],
-)
-def test_what_libclang_does_not_tell_is_refused(before, body, message):
-    with pytest.raises(dataflow.SourceError, match=message):
-        parse(before, body)
-
-
-@pytest.mark.parametrize(
     ("before", "body"),
     [
         ("", "int *p; { p = (int[]){1, 2}; }\n*p = 1;"),

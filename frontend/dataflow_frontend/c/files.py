@@ -47,12 +47,8 @@ class Files:
     def _written(self, location: int) -> tuple[int, int]:
         """The number of a file, and an offset in it as it is written."""
         number, offset = location >> FILE_SHIFT, location & _OFFSET
-        added = 0
-        for start, size, keyword in self.files[number].insertions:
-            if offset < start + size:
-                return number, keyword if offset >= start else offset - added
-            added += size
-        return number, offset - added
+        file = self.files[number]
+        return number, file.written(offset) if file.insertions else offset
 
     def position(self, location: int) -> Position:
         if location not in self._positions:

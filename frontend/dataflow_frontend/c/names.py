@@ -30,11 +30,20 @@ ACSL_ASSERT, ACSL_ASSUME, ACSL_REQUIRES = ACSL = (
     "__acsl_assume",
     "__acsl_requires",
 )
+# With a number and `_`, the prefix of a name that clang would refuse to see declared again.
+RENAMED = "__again"
+# glibc, too, renames `scanf` and others, by the standard that they follow.
+_PREFIX = re.compile(rf"\b(__isoc|{RENAMED})\d+_")
 # The library changes these whenever it likes.
 LIBRARY_VARIABLES = re.compile(
     "errno|signgam|opt(arg|ind|err|opt)|environ|timezone|daylight|tzname"
 )
 _ASSERTION = re.compile(r"(?i)(^|_)[sw]?assert($|_)")
+
+
+def as_written(text: str) -> str:
+    """With the names in it as the program has them."""
+    return _PREFIX.sub("", text) if "__" in text else text
 
 
 def sounds_like_assertion(name: str | None) -> bool:

@@ -16,7 +16,7 @@ from dataflow_frontend.c.linking import link
 from dataflow_frontend.c.names import ASSERTIONS
 from dataflow_frontend.c.plan import Plan
 from dataflow_frontend.c.project import Options, options_for
-from dataflow_frontend.c.syntax import FILE_SHIFT
+from dataflow_frontend.c.syntax import FILE_SHIFT, Node
 from dataflow_frontend.c.translation.program import Functions
 from dataflow_frontend.c.unit import Unit
 from dataflow_frontend.ir.actions import Assert
@@ -114,7 +114,10 @@ def _unit(files: Files, answers: list[Answer]) -> Unit:
     texts = [file.text or b"" for file in files.files]
     searches = (_OPENMP.search(text) if b"omp" in text else None for text in texts)
     pragmas = [(n << FILE_SHIFT) + match.start() for n, match in enumerate(searches) if match]
-    trees = [tree for answer in answers for tree in answer.trees()]
+    trees: list[Node] = []
+    for answer in answers:
+        own = answer.trees()
+        trees += link(own, files, is_one_file=True) if answer.has_aliases else own
     unit = Unit(files, link(trees, files) if len(answers) > 1 else trees, bool(pragmas))
     unit.caveats[OVERFLOW_CAVEAT] = None
     for location in pragmas:

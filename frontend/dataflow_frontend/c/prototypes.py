@@ -149,11 +149,9 @@ _TYPES = {
 _SPELLED = str.maketrans({"P": "void *", "S": "const char *", "Z": "unsigned long"})
 
 
-def prototype(name: str, has_parameters: bool = True) -> str | None:
+def prototype(name: str) -> str | None:
     """A declaration of `name`, if it is known."""
     if name == "offsetof":
         return "#define offsetof __builtin_offsetof"
     type_ = LIBRARY.get(name) or _TYPES.get(name)
-    if type_ and not has_parameters:
-        type_ = type_[: type_.index("(")] + "()"
     return type_ and f"__typeof__({type_.translate(_SPELLED)}) {name};"

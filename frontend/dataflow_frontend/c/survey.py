@@ -10,7 +10,8 @@ class Survey:
     """`met` has the `static` locals that it declares and the functions that it calls, in order.
 
     `pointed_to` are the functions that it names without calling them, and `read` the variables that
-    it does more with than assign. `loop_labels` have a `goto` after them.
+    it does more with than assign. `loop_labels` have a `goto` after them. Unless it
+    `is_whole`, a part was refused.
     """
 
     def __init__(self, root: Node) -> None:
@@ -20,6 +21,7 @@ class Survey:
         self.loop_labels: set[str] = set()
         self.label_addresses: dict[str, None] = {}
         self.assigned: set[Symbol] = set()
+        self.is_whole = True
         names: dict[Node, None] = {}
         decaying: dict[Node, None] = {}
         overwritten: set[Node] = set()
@@ -71,9 +73,10 @@ class Survey:
         elif node.kind == "label-address":
             self.label_addresses[node.value] = None
             self.loop_labels.add(node.value)
+        elif node.kind == "asm":
+            self.assigned.update(s for output in node.children[: node.value] for s in _root(output))
         else:
-            outputs = node.children[: node.value] if node.kind == "asm" else node.children
-            self.assigned.update(symbol for output in outputs for symbol in _root(output))
+            self.is_whole = False
 
     def _find_loops(self, root: Node) -> None:
         seen, pending = set(), [root]

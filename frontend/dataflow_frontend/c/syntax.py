@@ -8,7 +8,7 @@
 | unary, binary, logical, assign | the operator; `p++` is the postfix one | the operands |
 | call | | the function, the arguments |
 | subscript, comma, conditional, elvis, cast, va_arg, block-value | | the operands |
-| sizeof | | the operand, whose size varies |
+| sizeof | the size, unless it varies | the operand |
 | literal, list, designated | | the list; the items; designators and the item |
 | field, index | the name; the first and the last index | |
 | unknown | what it is | the operands |
@@ -40,15 +40,20 @@ _INCREMENTS = ("++", "--", "p++", "p--")
 @dataclass(eq=False, slots=True)
 class Symbol:
     """A variable or a function. A `private` one is declared `static`, and one that `is_global`
-    stands outside functions. `definition` is that of a function, or of a global variable."""
+    stands outside functions. `definition` is that of a function, or of a global variable.
+
+    The linker knows it by its `label`. If it `is_weak` and not defined, its address may be null.
+    """
 
     name: str
+    label: str
     type: Type
     is_global: bool = True
     is_private: bool = False
     is_constant: bool = False
     is_volatile: bool = False
     is_system: bool = False
+    is_weak: bool = False
     returns: bool = True
     definition: Node | None = None
 
@@ -111,10 +116,14 @@ def is_function(node: Node) -> bool:
     return node.kind == "name" and isinstance(node.value.type, Signature)
 
 
-def parameter_types(function: Symbol) -> list[Type]:
+def parameters_of(function: Symbol) -> list[Node]:
     """Those of its definition, which has them even without a prototype."""
     assert function.definition
-    return [declaration.value.type for declaration in function.definition.children[:-1]]
+    return function.definition.children[:-1]
+
+
+def parameter_types(function: Symbol) -> list[Type]:
+    return [declaration.value.type for declaration in parameters_of(function)]
 
 
 def initialiser_of(declaration: Node) -> Node | None:

@@ -55,6 +55,7 @@ class Unit:
         surveys = self.surveys.values()
         self.addressed = {symbol for survey in surveys for symbol in survey.addressed}
         self.changed = self.addressed.union(*(survey.assigned for survey in surveys))
+        self.changed.update(() if all(survey.is_whole for survey in surveys) else declared)
         named = dict.fromkeys(symbol for survey in surveys for symbol in survey.named)
         self.callbacks = [function for function in self.functions if function in named]
         self.names_called = {symbol.name for survey in surveys for symbol in survey.called}
@@ -120,6 +121,10 @@ class Unit:
         """No other file can reach a `static` variable, so one that this never changes is, too."""
         is_unchanged = symbol.is_private and symbol not in self.changed
         return symbol.definition is not None and (symbol.is_constant or is_unchanged)
+
+    def is_idle(self, function: Symbol, parameter: Node) -> bool:
+        """One without a name gets no variable, unless a pointer may lead to the function."""
+        return not parameter.value.name and function not in self.callbacks
 
     def reached(self, roots: Iterable[Symbol], by_pointers: bool = True) -> dict[Symbol, None]:
         """What `roots` use, in the order in which it would be met if every call were inlined."""

@@ -174,6 +174,7 @@ class Function:
     `cleared` are the arrays whose cells start at 0. `lines` are its own, if others were inlined.
     `locals` has the names that it declares, in order, if the reader tells. `copy_of` names the
     function that it is another reading of. One that is `included` has no lines in the file.
+    `unevaluated` are the calls under `sizeof`, by their numbers among all its calls.
     """
 
     name: str
@@ -191,6 +192,7 @@ class Function:
     locals: Mapping[str, Local] | None = None
     copy_of: str | None = None
     included: bool = False
+    unevaluated: Mapping[int, CallSite] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

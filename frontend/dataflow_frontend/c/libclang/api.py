@@ -1,11 +1,11 @@
-"""The functions of libclang that are called for each node, without the checks of `clang.cindex`.
+"""The functions of libclang, without the checks of `clang.cindex`.
 
 Its cursors cost several times as much, and a file has a hundred thousand.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from ctypes import (
     POINTER,
     PYFUNCTYPE,
@@ -18,12 +18,13 @@ from ctypes import (
     c_longlong,
     c_size_t,
     c_uint,
+    c_ulong,
     c_ulonglong,
     c_void_p,
     string_at,
 )
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from clang import cindex
 
@@ -60,17 +61,31 @@ class _String(Structure):
     _fields_ = (("data", c_void_p), ("flags", c_uint))
 
 
+class _Unsaved(Structure):
+    _fields_ = (("path", c_char_p), ("text", c_char_p), ("size", c_ulong))
+
+
+class Diagnostic(NamedTuple):
+    message: str
+    location: Location
+    is_error: bool
+    category: str
+    notes: list[Diagnostic]
+
+
 _RESULTS: dict[Any, str] = {
     Cursor: """getTranslationUnitCursor getCursorReferenced getCanonicalCursor getTypeDeclaration
-        Cursor_getArgument Cursor_getVarDeclInitializer getCursorDefinition""",
+        Cursor_getArgument Cursor_getVarDeclInitializer getCursorDefinition getCursor""",
     ClangType: """getCursorType getCanonicalType getUnqualifiedType getPointeeType getResultType
         getArgType getArrayElementType getEnumDeclIntegerType Type_getValueType""",
-    Location: "getCursorLocation getLocationForOffset",
+    Location: "getCursorLocation getLocationForOffset getDiagnosticLocation",
     Extent: "getCursorExtent",
     _String: """getCursorSpelling getTypeSpelling getFileName getCursorPrettyPrinted
-        getUnaryOperatorKindSpelling getBinaryOperatorKindSpelling""",
+        getUnaryOperatorKindSpelling getBinaryOperatorKindSpelling getDiagnosticSpelling
+        getDiagnosticCategoryText""",
     c_char_p: "getCString",
-    c_void_p: "Cursor_Evaluate getFile getFileContents getAllSkippedRanges",
+    c_void_p: """Cursor_Evaluate getFile getFileContents getAllSkippedRanges createIndex
+        parseTranslationUnit getDiagnosticSetFromTU getDiagnosticInSet getChildDiagnostics""",
     c_longlong: """Type_getSizeOf getArraySize Cursor_getOffsetOfField getEnumConstantDeclValue
         EvalResult_getAsLongLong""",
     c_ulonglong: "EvalResult_getAsUnsigned",
@@ -79,6 +94,9 @@ _RESULTS: dict[Any, str] = {
 _INTEGER, _FLOAT = 1, 2
 _POSTFIX = (1, 2)
 CONTINUE, RECURSE = 1, 2
+EXTERN, STATIC = 2, 3
+FUNCTION, VARIABLE = cindex.CursorKind.FUNCTION_DECL.value, cindex.CursorKind.VAR_DECL.value
+_BLOCK = cindex.CursorKind.COMPOUND_STMT.value
 _Visitor = PYFUNCTYPE(c_int, Cursor, Cursor, c_void_p)
 _InclusionVisitor = PYFUNCTYPE(None, c_void_p, POINTER(Location), c_uint, c_void_p)
 _FieldVisitor = PYFUNCTYPE(c_int, Cursor, c_void_p)
@@ -86,12 +104,45 @@ _FieldVisitor = PYFUNCTYPE(c_int, Cursor, c_void_p)
 
 @cache
 def library() -> Any:
-    cindex.conf.lib  # noqa: B018 (loads it, so that a forked process finds it ready)
     lib = PyDLL(cindex.conf.get_filename())
     for result, names in _RESULTS.items():
         for name in names.split():
             getattr(lib, f"clang_{name}").restype = result
     return lib
+
+
+@cache
+def _index() -> c_void_p:
+    return c_void_p(library().clang_createIndex(0, 0))
+
+
+def parse(path: bytes, options: list[bytes], texts: dict[bytes, bytes], flags: int) -> c_void_p:
+    """`texts` are read in place of the files at their paths."""
+    words = (c_char_p * len(options))(*options)
+    files = (_Unsaved * len(texts))(
+        *(_Unsaved(name, text, len(text)) for name, text in texts.items())
+    )
+    arguments = (_index(), path, words, len(words), files, len(files), flags)
+    if unit := library().clang_parseTranslationUnit(*arguments):
+        return c_void_p(unit)
+    raise ValueError("clang refuses its options")
+
+
+def diagnostics(unit: c_void_p) -> list[Diagnostic]:
+    return list(_diagnostics(c_void_p(library().clang_getDiagnosticSetFromTU(unit))))
+
+
+def _diagnostics(group: c_void_p) -> Iterator[Diagnostic]:
+    lib = library()
+    for number in range(lib.clang_getNumDiagnosticsInSet(group)):
+        each = c_void_p(lib.clang_getDiagnosticInSet(group, number))
+        yield Diagnostic(
+            text_of(lib.clang_getDiagnosticSpelling(each)),
+            lib.clang_getDiagnosticLocation(each),
+            lib.clang_getDiagnosticSeverity(each) >= cindex.Diagnostic.Error,
+            text_of(lib.clang_getDiagnosticCategoryText(each)),
+            list(_diagnostics(c_void_p(lib.clang_getChildDiagnostics(each)))),
+        )
 
 
 def text_of(string: _String) -> str:
@@ -102,6 +153,14 @@ def text_of(string: _String) -> str:
 
 def spelling(cursor: Cursor) -> str:
     return text_of(library().clang_getCursorSpelling(cursor))
+
+
+def type_spelling(type_: ClangType) -> str:
+    return text_of(library().clang_getTypeSpelling(type_))
+
+
+def printed(cursor: Cursor) -> str:
+    return text_of(library().clang_getCursorPrettyPrinted(cursor, None))
 
 
 def unary_operator(cursor: Cursor) -> str:
@@ -138,10 +197,20 @@ def children(cursor: Cursor) -> list[Cursor]:
     return found
 
 
-def has_body(function: Cursor) -> bool:
-    block = cindex.CursorKind.COMPOUND_STMT.value
-    is_definition = library().clang_isCursorDefinition(function)
-    return bool(is_definition) and any(child.kind == block for child in children(function))
+def top_level(unit: c_void_p) -> list[Cursor]:
+    """The declarations of functions and variables, but for those of the system's headers."""
+    found = children(library().clang_getTranslationUnitCursor(unit))
+    return [c for c in found if c.kind in (FUNCTION, VARIABLE) and not is_in_system_header(c)]
+
+
+def is_in_system_header(cursor: Cursor) -> bool:
+    lib = library()
+    return bool(lib.clang_Location_isInSystemHeader(lib.clang_getCursorLocation(cursor)))
+
+
+def body_of(function: Cursor) -> Cursor | None:
+    parts = children(function) if library().clang_isCursorDefinition(function) else ()
+    return next((child for child in reversed(parts) if child.kind == _BLOCK), None)
 
 
 def inclusions(unit: c_void_p) -> list[tuple[str, int, int]]:
@@ -188,6 +257,5 @@ def contents(unit: c_void_p, file: int) -> bytes:
 
 def skipped_ranges(unit: c_void_p) -> list[Extent]:
     """What `#if` has left out."""
-
     ranges = _Ranges.from_address(library().clang_getAllSkippedRanges(unit))
     return list((Extent * ranges.count).from_address(ranges.first)) if ranges.count else []

@@ -1,31 +1,34 @@
-"""One file through clang. What old compilers forgive is mended, and the file is parsed again."""
+"""One file through clang, again and again until nothing more can be supplied or repaired."""
 
 from __future__ import annotations
 
 import os
 import re
 from collections.abc import Iterator
-from ctypes import c_void_p, cast
-from typing import Any
+from ctypes import c_void_p
+from itertools import zip_longest
 
-from clang import cindex
+from clang.cindex import Config
 
 from dataflow_frontend.c.libclang import api, headers
 from dataflow_frontend.c.libclang.declarations import Declarations
 from dataflow_frontend.c.libclang.locations import Locations
 from dataflow_frontend.c.libclang.messages import Answer, File, Note, Request
 from dataflow_frontend.c.libclang.nodes import Unsupported
-from dataflow_frontend.c.libclang.texts import OWN, Texts
+from dataflow_frontend.c.libclang.repairs import FORGIVEN, UNDECLARED, Repairs
+from dataflow_frontend.c.libclang.texts import OWN, Place, Texts
 from dataflow_frontend.c.libclang.walk import Walk
-from dataflow_frontend.c.names import ERROR_LABEL
-from dataflow_frontend.c.prototypes import LIBRARY, prototype
+from dataflow_frontend.c.names import ERROR_LABEL, RENAMED, as_written
+from dataflow_frontend.c.prototypes import LIBRARY
 from dataflow_frontend.c.syntax import FILE_SHIFT
 from dataflow_frontend.source import SourceError, read_source
 
 _NAMING_A_SYSTEM = """__llvm__ __clang__ __clang_major__ __clang_minor__ __clang_patchlevel__
     __clang_version__ unix __unix __unix__ linux __linux __linux__ __gnu_linux__ __ELF__"""
 _OPTIONS = (
-    *("-xc", "-std=gnu17", "--target=x86_64-linux-gnu", "-nostdinc", f"--sysroot={OWN}"),
+    *("-xc", "-std=gnu17", "-nostdinc", "-resource-dir", Config.resource_dir),
+    # If its driver were told of Linux, it would search the disk for gcc, once for each file.
+    *("--target=x86_64-unknown-none", "-Xclang", "-triple", "-Xclang", "x86_64-unknown-linux-gnu"),
     # So that `main` and the library's names may be declared in any way.
     *("-ffreestanding", "-fgnuc-version=0", "-fno-spell-checking", "-fbracket-depth=1024"),
     *("-ferror-limit=0", "-Wno-everything", "-Wimplicit-function-declaration"),
@@ -36,71 +39,94 @@ _OPTIONS = (
 _HOSTED = ("-U__STDC_HOSTED__", "-D__STDC_HOSTED__=1")
 _KEEP_GOING, _RECORD_PREPROCESSING = 0x200, 0x01
 _NOT_FOUND = re.compile(r"'(.*)' file not found")
-_UNDECLARED = re.compile(
-    r"(?:undeclared (?:function|identifier)|declaration of function|unknown type name) '(\w+)'"
-)
-_REDECLARED = re.compile(r"(?:conflicting types for|static declaration of) '(\w+)'")
-_DECLARED_HERE = re.compile(r"'(\w+)' declared here")
-# clang keeps such an initialiser, and it is run before `main`.
-_FORGIVEN = "initializer element is not a compile-time constant"
 _SKIPPED = "The header {} was not found, so its macros are taken for undefined functions."
 _MAX_ROUNDS = 50
-_ERROR = cindex.Diagnostic.Error
 
 
 def answer(request: Request) -> Answer:
     """A name of the program's may clash with one of the system's, which built-in headers lack."""
     first = _Compilation(request, request.system_folders).answer()
-    if first.error and request.system_folders and any(file.text is None for file in first.files):
-        second = _Compilation(request, ()).answer()
-        return first if second.error else second
-    return first
+    uses_system = request.system_folders and any(_is_systems(file) for file in first.files)
+    if not (uses_system and (first.error or first.faults)):
+        return first
+    second = _Compilation(request, ()).answer()
+    return min(first, second, key=lambda each: (bool(each.error), 0 if each.error else each.faults))
+
+
+def _is_systems(file: File) -> bool:
+    return file.text is None and not file.path.startswith(OWN)
 
 
 class _Compilation:
     def __init__(self, request: Request, system_folders: tuple[str, ...]) -> None:
         self.request, self.system_folders = request, system_folders
         self.texts = Texts(request, bool(system_folders))
+        self.repairs = Repairs(self.texts, self._written)
         self.options = list(request.options)
         self.has_unknown_library = False
-        self.index = cindex.Index.create()
+        self.unit = c_void_p()
 
     def answer(self) -> Answer:
-        for _ in range(_MAX_ROUNDS):
-            unit = self._parse()
-            if not (self._read_annotations() or self._mend(unit)):
-                break
+        try:
+            for _ in range(_MAX_ROUNDS):
+                self._parse()
+                if not (self._read_annotations() or self._mend()):
+                    break
+            return self._result()
+        finally:
+            api.library().clang_disposeTranslationUnit(self.unit)
+            # It refers to this, and the collector is off.
+            del self.repairs
+
+    def _result(self) -> Answer:
         result = Answer(self.files, has_unknown_library=self.has_unknown_library)
         result.skipped, result.warnings = self._skipped(), list(self._warnings())
-        result.undeclared = {
-            m[1] for d in unit.diagnostics if (m := _UNDECLARED.search(d.spelling))
-        }
-        errors = (d for d in unit.diagnostics if d.severity >= _ERROR and d.spelling != _FORGIVEN)
-        if error := next(errors, None):
-            hints = (
-                f"; the header {name} was not found, and -I tells where it is"
-                for name in self.texts.skipped.values()
-            )
-            result.error = Note(self._location(error.location), _message(error) + next(hints, ""))
+        result.undeclared = {m[1] for d in self.diagnostics if (m := UNDECLARED.search(d.message))}
+        errors = [d for d in self.diagnostics if d.is_error and not FORGIVEN.match(d.message)]
+        notes = [Note(self._location(each.location), self._message(each)) for each in errors]
+        declared = api.top_level(self.unit)
+        bodies = [self._body(cursor) for cursor in declared] if errors else []
+        # What is wrong inside a function costs only that, unless the brackets are in doubt too.
+        is_local = all(error.category == "Semantic Issue" for error in errors)
+        if is_local and all(any(note.location in body for body in bodies) for note in notes):
+            faults = [next((n for n in notes if n.location in body), None) for body in bodies]
+            self._read_trees(result, declared, faults)
         else:
-            self._read_trees(result)
+            result.error = notes[0]
         return result
 
-    def _parse(self) -> Any:
-        texts, resources = self.texts, os.path.join(cindex.Config.resource_dir, "include")
+    def _body(self, function: api.Cursor) -> range:
+        if not (body := api.body_of(function)):
+            return range(0)
+        extent = api.library().clang_getCursorExtent(body)
+        return range(self.locations.decode(extent.first), self.locations.decode(extent.end))
+
+    def _message(self, error: api.Diagnostic) -> str:
+        message = as_written(error.message)
+        if error.category == "User-Defined Issue":
+            message = f"#error {message}"
+        elif (name := UNDECLARED.search(message)) and (header := headers.header_defining(name[1])):
+            message += f"; include <{header}>"
+        if missing := next(iter(self.texts.skipped.values()), None):
+            message += f"; the header {missing} was not found, and -I tells where it is"
+        return message
+
+    def _parse(self) -> None:
+        texts, resources = self.texts, os.path.join(Config.resource_dir, "include")
         folders = [texts.before, resources, *self.system_folders, texts.after]
         options = [*_OPTIONS, *(_HOSTED if self.system_folders else ()), *self.options]
         options += ["-include", texts.prelude_path, *(w for f in folders for w in ("-isystem", f))]
         flags = _KEEP_GOING | _RECORD_PREPROCESSING * texts.needs_skipped_ranges()
-        unit = self.index.parse(
-            os.fsencode(texts.main), list(map(os.fsencode, options)), texts.unsaved(), flags
+        words = list(map(os.fsencode, options))
+        earlier, self.unit = (
+            self.unit,
+            api.parse(os.fsencode(texts.main), words, texts.unsaved(), flags),
         )
-        self.unit = cast(unit.obj, c_void_p)
-        self.inclusions = api.inclusions(self.unit)
+        api.library().clang_disposeTranslationUnit(earlier)
+        self.diagnostics, self.inclusions = api.diagnostics(self.unit), api.inclusions(self.unit)
         found = {texts.main: 0} | {path: at for path, at, _ in self.inclusions}
         self.locations = Locations(self.unit, list(found), self.request.number)
         self.files = [self._file(path, code) for path, code in found.items()]
-        return unit
 
     def _file(self, path: str, included_at: int) -> File:
         at = self.locations.decode(included_at) if path != self.texts.main else None
@@ -110,12 +136,17 @@ class _Compilation:
             self.texts.add(path, self.locations.contents(path))
         return File(path, self.texts.own[path], at, self.texts.insertions(path))
 
-    def _location(self, location: Any) -> int:
-        return self.locations.decode(location.int_data)
+    def _location(self, location: api.Location) -> int:
+        return self.locations.decode(location.code)
 
-    def _place(self, location: int) -> tuple[str, int]:
+    def _place(self, location: int) -> Place:
         number, offset = divmod(location, 1 << FILE_SHIFT)
         return self.files[number - self.request.number].path, offset
+
+    def _written(self, location: api.Location) -> Place:
+        number, offset = divmod(self._location(location), 1 << FILE_SHIFT)
+        file = self.files[number - self.request.number]
+        return file.path, file.written(offset)
 
     def _skipped(self) -> list[tuple[int, int]]:
         decode = self.locations.decode
@@ -126,31 +157,22 @@ class _Compilation:
         skipped = [(self._place(first), self._place(end)) for first, end in self._skipped()]
         return self.texts.settle_clauses(skipped)
 
-    def _mend(self, unit: Any) -> bool:
-        found = [(each, *self._place(self._location(each.location))) for each in unit.diagnostics]
-        if any([self._supply(unit, *each) for each in found]):  # noqa: C419 (all are wanted)
+    def _mend(self) -> bool:
+        found = [(each, self._place(self._location(each.location))) for each in self.diagnostics]
+        if any([self._supply(*each) for each in found]):  # noqa: C419 (all are wanted)
             return True
-        return self.texts.weaken_clauses({(p, at) for d, p, at in found if d.severity >= _ERROR})
+        return self.texts.weaken_clauses({place for each, place in found if each.is_error})
 
-    def _supply(self, unit: Any, diagnostic: Any, path: str, offset: int) -> bool:
-        """Whether a header or a declaration that `diagnostic` asks for could be given."""
-        message = diagnostic.spelling
+    def _supply(self, diagnostic: api.Diagnostic, place: Place) -> bool:
+        """Whether a header, a declaration or a repair that `diagnostic` asks for could be given."""
+        message = diagnostic.message
         if missing := _NOT_FOUND.match(message):
-            return self._skip_header(missing[1], path, offset)
+            return self._skip_header(missing[1], *place)
         if message == f"use of undeclared label '{ERROR_LABEL}'":
             return self.texts.call_error_label()
         if "byte order mark detected in" in message:
             return self._decode_header(message.split("'")[1])
-        if (name := _UNDECLARED.search(message)) and "unknown type" not in message:
-            return self.texts.declare(name[1], prototype(name[1]))
-        notes = " ".join(note.spelling for note in diagnostic.children)
-        if (name := _DECLARED_HERE.match(notes)) and name[1] in self.texts.declared:
-            return self.texts.declare(name[1], prototype(name[1], has_parameters=False), True)
-        name = _REDECLARED.search(message)
-        if name and ("implicit" in notes or name[1] in self.texts.declared):
-            declaration = _declaration_at(unit, diagnostic.location, name[1])
-            return self.texts.declare(name[1], declaration, True)
-        return False
+        return self.repairs.make(self.unit, diagnostic)
 
     def _skip_header(self, name: str, includer: str, offset: int) -> bool:
         """`<name>` may lie beside the file. Otherwise an empty file takes its place."""
@@ -182,62 +204,35 @@ class _Compilation:
             elif path not in self.texts.own and (quoted := re.match(rb'"([^"]*)"', text[offset:])):
                 name = os.fsdecode(quoted[1])
                 yield Note(location, f'"{name}" was not found, so <{name}> is used')
-        for path, offset in self.texts.unchecked_clauses():
+        caveat = "Some ACSL annotations are not checked: see the warnings."
+        notes = [
+            (at, "this ACSL annotation is not checked", caveat) for at in self.texts.unchecked()
+        ]
+        caveat = "The file is not valid C: the warnings say how it is read."
+        for place, message in self.repairs.warnings.items():
+            notes.append((self.texts.as_seen(*place), as_written(message), caveat))
+        for (path, offset), message, caveat in notes:
             if path in numbers:
-                caveat = "Some ACSL annotations are not checked: see the warnings."
-                yield Note(
-                    (numbers[path] << FILE_SHIFT) + offset,
-                    "this ACSL annotation is not checked",
-                    caveat,
-                )
+                yield Note((numbers[path] << FILE_SHIFT) + offset, message, caveat)
 
-    def _read_trees(self, result: Answer) -> None:
-        lib, declarations = api.library(), Declarations(self.locations)
-        walk = Walk(declarations)
-        defined: set[str] = set()
-        renamed: dict[str, api.Cursor] = {}
-        function, variable = cindex.CursorKind.FUNCTION_DECL.value, cindex.CursorKind.VAR_DECL.value
+    def _read_trees(
+        self, result: Answer, declared: list[api.Cursor], faults: list[Note | None]
+    ) -> None:
+        declarations = Declarations(self.locations)
+        walk, has_renamed = Walk(declarations), self.repairs.has_renamed
         try:
-            for cursor in api.children(lib.clang_getTranslationUnitCursor(self.unit)):
-                kind = cursor.kind
-                if kind not in (function, variable) or declarations.is_in_system_header(cursor):
-                    continue
-                if kind == variable or api.has_body(cursor):
-                    tree = walk.variable(cursor) if kind == variable else walk.function(cursor)
-                    result.add(tree)
-                    defined.add(tree.value.name)
-                if lib.clang_Cursor_hasAttrs(cursor):
-                    walk.completion.refuse_attributes(cursor)
-                    name = declarations.assembly_name(cursor)
-                    if name and name != api.spelling(cursor):
-                        renamed[name] = cursor
-            for name in sorted(defined & renamed.keys()):
-                location = self.locations.decode(lib.clang_getCursorLocation(renamed[name]).code)
-                raise Unsupported(f"a second name for '{name}' is not supported", location)
+            for cursor, fault in zip_longest(declared, faults):
+                if cursor.kind == api.VARIABLE:
+                    if not (has_renamed and api.spelling(cursor).startswith(RENAMED)):
+                        result.add(walk.variable(cursor))
+                elif body := api.body_of(cursor):
+                    result.add(walk.function(cursor, fault or body))
+                elif declarations.attributes(cursor):
+                    walk.completion.declared(cursor)
             for cursor in declarations.borrowed:
-                if api.spelling(cursor) not in LIBRARY:
-                    result.add(walk.function(cursor))
+                if api.spelling(cursor) not in LIBRARY and (body := api.body_of(cursor)):
+                    result.add(walk.function(cursor, body))
         except Unsupported as error:
             result.error = Note(error.args[1], error.args[0])
-        declarations.find_members()
-        result.members = declarations.members
-
-
-def _declaration_at(unit: Any, location: Any, name: str) -> str | None:
-    """A function that is called before it is declared gets its real type from the start."""
-    cursor = cindex.Cursor.from_location(unit, location)
-    if cursor is None or cursor.kind != cindex.CursorKind.FUNCTION_DECL:
-        return None
-    type_ = cursor.type.get_canonical().spelling
-    tags = "".join(f"{tag}; " for tag in re.findall(r"\b(?:struct|union) \w+", type_))
-    storage = "static " if cursor.storage_class == cindex.StorageClass.STATIC else ""
-    return f"{tags}{storage}__typeof__({type_}) {name};"
-
-
-def _message(diagnostic: Any) -> str:
-    message: str = diagnostic.spelling
-    if diagnostic.category_name == "User-Defined Issue":
-        return f"#error {message}"
-    name = _UNDECLARED.search(message)
-    header = name and headers.header_defining(name[1])
-    return f"{message}; include <{header}>" if header else message
+        result.members, result.faults = declarations.members(), sum(map(bool, faults))
+        result.has_aliases = has_renamed or declarations.has_aliases

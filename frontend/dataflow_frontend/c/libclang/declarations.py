@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Set
 
 from clang.cindex import CursorKind, LinkageKind, TypeKind
 
 from dataflow_frontend.c.libclang import api
 from dataflow_frontend.c.libclang.locations import Locations
+from dataflow_frontend.c.names import EXITS, as_written
+from dataflow_frontend.c.prototypes import LIBRARY
 from dataflow_frontend.c.syntax import Symbol
 from dataflow_frontend.c.types import (
     BOOL,
@@ -35,19 +38,16 @@ _ARRAYS = _kinds("CONSTANTARRAY INCOMPLETEARRAY VARIABLEARRAY")
 _FUNCTIONS = _kinds("FUNCTIONPROTO FUNCTIONNOPROTO")
 _NOTHING = _kinds("VOID INVALID")
 _ATTRIBUTES = range(CursorKind.UNEXPOSED_ATTR.value, CursorKind.PREPROCESSING_DIRECTIVE.value)
-_STATIC = 3
-# glibc renames `scanf` and others by the standard that they follow.
-_VERSION = re.compile(r"^__isoc\d\d_")
+_NONE: frozenset[str] = frozenset()
+_TARGET = re.compile(r'\b(?:asm|alias|weakref) ?\("(\w+)"\)')
 
 
 class Declarations:
-    """`members` are kept apart from their records, so that no type nests deeply when pickled."""
-
     def __init__(self, locations: Locations) -> None:
         self.lib, self.locations = api.library(), locations
-        self.members: list[tuple[Record, list[Member]]] = []
-        self.symbols: dict[int, Symbol] = {}
-        self.written: dict[int | None, tuple[Type, bool]] = {}
+        self.has_aliases = False
+        self._symbols: dict[int, Symbol] = {}
+        self._written: dict[int | None, tuple[Type, bool]] = {}
         self._canonical: dict[int | None, Type] = {}
         self._without_members: list[tuple[Record, api.ClangType]] = []
         # The functions that a system header defines and the program names.
@@ -55,11 +55,11 @@ class Declarations:
 
     def qualified(self, written: api.ClangType) -> tuple[Type, bool]:
         """A type, and whether it is volatile."""
-        known = self.written.get(written.identity)
+        known = self._written.get(written.identity)
         if known is None:
             canonical = self.lib.clang_getCanonicalType(written)
             is_volatile = bool(self.lib.clang_isVolatileQualifiedType(canonical))
-            known = self.written[written.identity] = self._type(canonical), is_volatile
+            known = self._written[written.identity] = self._type(canonical), is_volatile
         return known
 
     def _type(self, type_: api.ClangType) -> Type:
@@ -91,7 +91,7 @@ class Declarations:
         if kind in _FUNCTIONS:
             return self._signature(type_)
         # The type of a builtin's name has no size, and libclang crashes if it is asked for one.
-        is_sized = kind != TypeKind.UNEXPOSED.value or "BitInt" in self._spelling(type_)
+        is_sized = kind != TypeKind.UNEXPOSED.value or "BitInt" in api.type_spelling(type_)
         size = max(0, lib.clang_Type_getSizeOf(type_)) if is_sized else 0
         if kind in _SIGNED or kind in _UNSIGNED:
             return Integer(8 * size, kind in _SIGNED)
@@ -100,9 +100,6 @@ class Declarations:
             self._without_members.append((record := Record(size, is_union), type_))
             return record
         return Float(size) if kind in _FLOATS else Unmodelled(size)
-
-    def _spelling(self, type_: api.ClangType) -> str:
-        return api.text_of(self.lib.clang_getTypeSpelling(type_))
 
     def _signature(self, type_: api.ClangType) -> Signature:
         lib = self.lib
@@ -113,8 +110,9 @@ class Declarations:
         parameters = tuple(decayed(self._type(lib.clang_getArgType(type_, n))) for n in numbers)
         return Signature(result, parameters, bool(lib.clang_isFunctionTypeVariadic(type_)))
 
-    def find_members(self) -> None:
-        lib = self.lib
+    def members(self) -> list[tuple[Record, list[Member]]]:
+        """They are kept apart from their records, so that no type nests deeply when pickled."""
+        lib, found = self.lib, []
         while self._without_members:
             record, type_ = self._without_members.pop()
             members = []
@@ -130,28 +128,29 @@ class Declarations:
                     members.append(
                         Member(name, self._type(inner), offset, width if width > 0 else None)
                     )
-            self.members.append((record, members))
+            found.append((record, members))
+        return found
 
     def symbol(self, cursor: api.Cursor) -> Symbol:
         """What a declaration declares. All declarations of one thing give the same."""
-        if cursor.declaration not in self.symbols:
+        if cursor.declaration not in self._symbols:
             first = self.lib.clang_getCanonicalCursor(cursor)
-            if first.declaration not in self.symbols:
-                self.symbols[first.declaration] = self._new_symbol(first)
-            symbol = self.symbols[cursor.declaration] = self.symbols[first.declaration]
+            if first.declaration not in self._symbols:
+                self._symbols[first.declaration] = self._new_symbol(first)
+            symbol = self._symbols[cursor.declaration] = self._symbols[first.declaration]
             self._learn(symbol, cursor)
-        return self.symbols[cursor.declaration]
+        return self._symbols[cursor.declaration]
 
     def _new_symbol(self, first: api.Cursor) -> Symbol:
         lib = self.lib
         linkage = lib.clang_getCursorLinkage(first)
-        name = _VERSION.sub("", api.spelling(first))
-        symbol = Symbol(name, VOID, linkage > LinkageKind.NO_LINKAGE.value)
-        symbol.is_private = lib.clang_Cursor_getStorageClass(first) == _STATIC
-        symbol.is_system = symbol.is_global and self.is_in_system_header(first)
-        if symbol.is_system and first.kind == CursorKind.FUNCTION_DECL.value:
+        name = as_written(api.spelling(first))
+        symbol = Symbol(name, name, VOID, linkage > LinkageKind.NO_LINKAGE.value)
+        symbol.is_private = lib.clang_Cursor_getStorageClass(first) == api.STATIC
+        symbol.is_system = symbol.is_global and api.is_in_system_header(first)
+        if symbol.is_system and first.kind == api.FUNCTION:
             definition = lib.clang_getCursorDefinition(first)
-            if definition.kind == first.kind and self.is_in_system_header(definition):
+            if definition.kind == first.kind and api.is_in_system_header(definition):
                 self.borrowed.append(definition)
         return symbol
 
@@ -165,25 +164,30 @@ class Declarations:
             type_, symbol.is_constant, symbol.is_volatile = decayed(type_), False, False
         if not _says_less(type_, symbol.type):
             symbol.type = type_
+        attributes = self.attributes(cursor) if symbol.is_global else _NONE
         if isinstance(type_, Signature):
-            is_marked = self._spelling(canonical).endswith("__attribute__((noreturn))")
-            symbol.returns &= not (is_marked or {"Noreturn", "noreturn"} & self.attributes(cursor))
+            is_marked = api.type_spelling(canonical).endswith("__attribute__((noreturn))")
+            symbol.returns &= not (is_marked or {"Noreturn", "noreturn"} & attributes)
+        if attributes and not symbol.is_system:
+            self._link_as_told(symbol, cursor, attributes)
 
-    def attributes(self, cursor: api.Cursor) -> set[str]:
+    def _link_as_told(self, symbol: Symbol, cursor: api.Cursor, attributes: Set[str]) -> None:
+        """`asm("g")`, `alias("g")` and `weakref("g")` make it another name of `g`."""
+        symbol.is_weak |= bool({"weak", "weakref"} & attributes)
+        symbol.is_private &= "weakref" not in attributes
+        # By such names glibc's inline functions call the ones that they replace.
+        is_plain = not (symbol.name.startswith("__") or api.body_of(cursor))
+        if is_plain and (target := _TARGET.search(api.printed(cursor))):
+            symbol.label, self.has_aliases = as_written(target[1]), True
+            if isinstance(symbol.type, Signature) and symbol.label in (*LIBRARY, *EXITS):
+                symbol.name = symbol.label
+
+    def attributes(self, cursor: api.Cursor) -> Set[str]:
         if not self.lib.clang_Cursor_hasAttrs(cursor):
-            return set()
+            return _NONE
         found = (child for child in api.children(cursor) if child.kind in _ATTRIBUTES)
         codes = (self.lib.clang_getCursorLocation(child).code for child in found)
         return {self.locations.word(code).strip("_") for code in codes}
-
-    def assembly_name(self, cursor: api.Cursor) -> str | None:
-        """What `asm("name")` after a declarator makes of it for the linker."""
-        labels = (c for c in api.children(cursor) if c.kind == CursorKind.ASM_LABEL_ATTR.value)
-        return next(map(api.spelling, labels), None)
-
-    def is_in_system_header(self, cursor: api.Cursor) -> bool:
-        location = self.lib.clang_getCursorLocation(cursor)
-        return bool(self.lib.clang_Location_isInSystemHeader(location))
 
 
 def _says_less(later: Type, known: Type) -> bool:

@@ -19,8 +19,6 @@ from contextlib import suppress
 from ctypes import CDLL
 from typing import IO, NoReturn
 
-from clang.cindex import LibclangError
-
 from dataflow_frontend.c.libclang import api
 from dataflow_frontend.c.libclang.compilation import answer
 from dataflow_frontend.c.libclang.messages import Answer, Request
@@ -127,7 +125,7 @@ def ask(request: Request) -> Answer:
     try:
         with _client.lock:
             outcome = _client.ask(request, MAX_SECONDS * (1 + (len(request.text) >> 20)))
-    except (OSError, LibclangError) as error:
+    except OSError as error:
         raise Crashed(f"clang cannot be started: {error}") from None
     if isinstance(outcome, str):
         raise Crashed(outcome)

@@ -36,6 +36,15 @@ class File(NamedTuple):
     included_at: int | None = None
     insertions: tuple[tuple[int, int, int], ...] = ()
 
+    def written(self, offset: int) -> int:
+        """The offset in `text` for one that clang tells."""
+        added = 0
+        for start, size, meant in self.insertions:
+            if offset < start + size:
+                return meant if offset >= start else offset - added
+            added += size
+        return offset - added
+
 
 class Note(NamedTuple):
     location: int
@@ -48,12 +57,16 @@ class Answer:
     """With `has_unknown_library`, a header in angle brackets was not found.
 
     `skipped` are the locations between which `#if` leaves text out, if the file has assertions.
+    `faults` counts the functions whose bodies clang refuses. With `has_aliases`, several symbols
+    may stand for one thing.
     """
 
     files: list[File]
     error: Note | None = None
     warnings: list[Note] = field(default_factory=list)
     has_unknown_library: bool = False
+    has_aliases: bool = False
+    faults: int = 0
     undeclared: set[str] = field(default_factory=set)
     skipped: list[tuple[int, int]] = field(default_factory=list)
     members: list[tuple[Record, list[Member]]] = field(default_factory=list)

@@ -9,7 +9,7 @@ from clang.cindex import CursorKind
 
 from dataflow_frontend.c.libclang import api, printed
 from dataflow_frontend.c.libclang.declarations import Declarations
-from dataflow_frontend.c.syntax import Node, is_update, name_called, postorder
+from dataflow_frontend.c.syntax import Node, Symbol, is_update, name_called, postorder
 from dataflow_frontend.c.types import (
     LONG,
     VOID,
@@ -27,9 +27,9 @@ from dataflow_frontend.ir.types import Integer
 
 _BINARY_KINDS = {"&&": "logical", "||": "logical", ",": "comma"}
 _FOLDED = ("__builtin_constant_p", "__builtin_inf", "__builtin_huge_val", "__builtin_nan")
-_REFUSED_ATTRIBUTES = {"cleanup", "constructor", "destructor", "alias", "ifunc", "weakref"}
+_REFUSED_ATTRIBUTES = {"cleanup", "constructor", "destructor", "ifunc"}
 _ENUMERATOR = CursorKind.ENUM_CONSTANT_DECL.value
-_EXTERN = 2
+_MAY_NEED_VARIABLES = {"call", "conditional", "elvis", "logical", "block-value"}
 
 
 class Unsupported(Exception):
@@ -82,7 +82,7 @@ class Completion:
     def _parts(self, node: Node, visit: Visit) -> list[str]:
         """Of a `for` or a `_Generic`, as clang prints them."""
         if node.kind not in self._printed:
-            text = api.text_of(self.lib.clang_getCursorPrettyPrinted(self._function, None))
+            text = api.printed(self._function)
             keyword = "for" if node.kind == "for" else "_Generic"
             self._printed[node.kind] = list(printed.parts(text, keyword))
         found, number = self._printed[node.kind], self.numbers[node.kind][visit.identity]
@@ -99,10 +99,12 @@ class Completion:
             node.value, node.children = number, []
 
     def _size(self, node: Node, visit: Visit) -> None:
-        """libclang lists a length that varies twice."""
-        identities = (part.identity for part in visit.parts)
-        node.children = list(dict(zip(identities, node.children, strict=True)).values())
+        """An operand that is not evaluated stays only if it has a bearing on names."""
+        operands = node.children = _once_each(node, visit)
         self._constant(node, visit)
+        parts = (each for operand in operands for each in postorder(operand))
+        if any(each.kind in _MAY_NEED_VARIABLES or is_update(each) for each in parts):
+            node.kind, node.children = "sizeof", operands
 
     def _spelled(self, node: Node, visit: Visit) -> None:
         """A member without a name is spelled as a description of its type."""
@@ -112,10 +114,14 @@ class Completion:
     def _jump(self, node: Node, _: Visit) -> None:
         node.value = node.children.pop().value
 
-    def _last_operand(self, node: Node, _: Visit) -> None:
-        """Those before it are part of the type."""
-        _refuse_effects(node.type, node.children[:-1])
-        del node.children[:-1]
+    def _last_operand(self, node: Node, visit: Visit) -> Node:
+        """Those before it are part of the type, and are evaluated first."""
+        if len(node.children) > 1:
+            *parts, operand = _once_each(node, visit)
+            node.children = [operand]
+            for part in _with_effects(node.type, parts):
+                node = replace(node, kind="comma", children=[part, node])
+        return node
 
     def _string(self, node: Node, visit: Visit) -> None:
         assert isinstance(node.type, Array)
@@ -155,7 +161,7 @@ class Completion:
         types = [part.partition(":")[0] for part in self._parts(node, visit)[1:]]
         tested = self.lib.clang_getCursorType(visit.parts[0].cursor)
         forms = (tested, self.lib.clang_getCanonicalType(tested))
-        spellings = {api.text_of(self.lib.clang_getTypeSpelling(form)) for form in forms}
+        spellings = {api.type_spelling(form) for form in forms}
         chosen = printed.association(types, spellings)
         if chosen is None or len(types) != len(node.children) - 1:
             raise Invalid("libclang does not tell which result of this _Generic is meant")
@@ -192,15 +198,18 @@ class Completion:
 
     def _declaration(self, node: Node, visit: Visit) -> None:
         lib, cursor = self.lib, visit.cursor
-        node.value = symbol = self.declarations.symbol(cursor)
+        node.value = symbol = self.declared(cursor)
         node.at = self.locations.decode(lib.clang_getCursorLocation(cursor).code)
-        self.refuse_attributes(cursor)
         if node.kind == "function":
             return
         has_value = not lib.clang_Cursor_isNull(lib.clang_Cursor_getVarDeclInitializer(cursor))
-        *node.children, value = node.children if has_value else [*node.children, _nothing(node)]
-        if not has_value and lib.clang_Cursor_getStorageClass(cursor) == _EXTERN:
-            node.kind = "extern"
+        *node.children, value = (
+            node.children if has_value else [*node.children, leaf("empty", node.at)]
+        )
+        if symbol.is_global and not has_value:
+            is_extern = lib.clang_Cursor_getStorageClass(cursor) == api.EXTERN
+            if is_extern or {"alias", "weakref"} & self.declarations.attributes(cursor):
+                node.kind = "extern"
         # libclang gives `typeof(p)` of a parameter `int p[]` as an array.
         if has_value and isinstance(symbol.type, Array | Signature):
             is_pointer = value.kind not in ("list", "string", "literal")
@@ -208,10 +217,11 @@ class Completion:
         self._typedef(node, visit)
         node.children.append(value)
 
-    def refuse_attributes(self, cursor: api.Cursor) -> None:
+    def declared(self, cursor: api.Cursor) -> Symbol:
         if refused := sorted(_REFUSED_ATTRIBUTES & self.declarations.attributes(cursor)):
             location = self.locations.decode(self.lib.clang_getCursorLocation(cursor).code)
             raise Unsupported(f"the attribute '{refused[0]}' is not supported", location)
+        return self.declarations.symbol(cursor)
 
     def _typedef(self, node: Node, visit: Visit) -> None:
         """Keep the lengths that vary, with their arrays as types. They come innermost first."""
@@ -224,7 +234,8 @@ class Completion:
             if array.varies and isinstance(length.type, Integer):
                 node.children.append(replace(length, kind="length", type=array, children=[length]))
         kept = {length.children[0] for length in node.children}
-        _refuse_effects(declared, [length for length in lengths if length not in kept])
+        if _with_effects(declared, [length for length in lengths if length not in kept]):
+            raise Invalid("side effects inside a typeof are not supported")
 
     def _for(self, node: Node, visit: Visit) -> None:
         """libclang leaves out the parts that are empty, and does not say which."""
@@ -234,7 +245,10 @@ class Completion:
             present = list(map(bool, self._parts(node, visit)))
         if len(present) != 3 or sum(present) != len(given):
             raise Invalid("the parts of this 'for' cannot be told apart")
-        node.children = [*(given.pop(0) if each else _nothing(node) for each in present), body]
+        node.children = [
+            *(given.pop(0) if each else leaf("empty", node.at) for each in present),
+            body,
+        ]
 
     def _case(self, node: Node, visit: Visit) -> None:
         """libclang computes with 64 bits, so a wider value is left to the translation."""
@@ -250,13 +264,18 @@ class Completion:
         node.children = [child for child in node.children if child.kind != "string"]
 
 
-def _refuse_effects(type_: Type, parts: list[Node]) -> None:
+def _once_each(node: Node, visit: Visit) -> list[Node]:
+    """Its children. libclang may list a length that varies twice."""
+    identities = (part.identity for part in visit.parts)
+    return list(dict(zip(identities, node.children, strict=True)).values())
+
+
+def _with_effects(type_: Type, parts: list[Node]) -> list[Node]:
     """C evaluates the parts of a type whose size varies."""
-    nodes = (node for part in parts for node in postorder(part))
-    effects = (node.kind == "call" or is_update(node) for node in nodes)
-    if any(array.varies for array in arrays_in(type_)) and any(effects):
-        raise Invalid("side effects inside a cast's type or a typeof are not supported")
+    if not any(array.varies for array in arrays_in(type_)):
+        return []
+    return [p for p in parts if any(n.kind == "call" or is_update(n) for n in postorder(p))]
 
 
-def _nothing(near: Node) -> Node:
-    return Node("empty", VOID, VOID, None, near.at, near.at, near.at, None, False, False, [])
+def leaf(kind: str, at: int, value: str | None = None) -> Node:
+    return Node(kind, VOID, VOID, value, at, at, at, None, False, False, [])

@@ -8,8 +8,8 @@ from itertools import pairwise
 
 _LITERALS = re.compile(r""""(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'""")
 _WITHOUT_TYPEDEF = re.compile(
-    r"(\b(default|const|volatile|void|_Bool|char|short|int|long|float|double|signed|unsigned"
-    r"|(struct|union) \w+)\b|[ *])+"
+    r"(?:\b(default|const|restrict|volatile|void|_Bool|char|short|int|long|float|double|signed|unsigned"
+    r"|(struct|union) \w+)\b|[][ *(),.\d])+"
 )
 _PUNCTUATION = re.compile(r"[(){};,]")
 _CHARACTER = re.compile(r'\\x([0-9A-Fa-f]+)|\\([0-7]{3})|\\u(\w{4})|\\U(\w{8})|\\(.)|""|(.)')
@@ -30,10 +30,15 @@ def parts(printed: str, keyword: str) -> Iterator[list[str]]:
         yield [text[a + 1 : b].strip() for a, b in pairwise(cuts)]
 
 
+def is_plain(type_: str) -> bool:
+    """Whether it is spelled without a typedef or an enum."""
+    return _WITHOUT_TYPEDEF.fullmatch(type_) is not None
+
+
 def association(types: list[str], spellings: set[str]) -> int | None:
     """Which of the `types` of a `_Generic` is the one with these `spellings`, if that is plain."""
     matching = [number for number, type_ in enumerate(types) if type_ in spellings]
-    if not matching and "default" in types and all(map(_WITHOUT_TYPEDEF.fullmatch, types)):
+    if not matching and "default" in types and all(map(is_plain, types)):
         return types.index("default")
     return next(iter(matching), None)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from dataflow_frontend.c.libclang import headers
 from dataflow_frontend.c.libclang.acsl import Clause, clauses_of
@@ -31,6 +32,16 @@ _PRELUDE = f"int {', '.join(f'{name}()' for name in ACSL)}; struct tm; struct lc
 Place = tuple[str, int]
 
 
+class _Edit(NamedTuple):
+    """`code` goes in at `place`, and is reported at `offset`. It `hides` that many bytes."""
+
+    place: int
+    offset: int
+    code: bytes
+    hides: int = 0
+    clause: Clause | None = None
+
+
 class Texts:
     """`own` has the program's files as they are written, and `skipped` the headers not found."""
 
@@ -42,6 +53,7 @@ class Texts:
         self.skipped: dict[str, str] = {}
         self.declared: dict[str, str] = {}
         self._clauses: dict[str, list[Clause]] = {}
+        self._repairs: dict[str, dict[int, _Edit]] = {}
         self._in_memory: set[str] = set()
         self._has_new_clauses = False
         built_in = headers.BEFORE_SYSTEM if has_system else headers.BUILT_IN
@@ -49,8 +61,8 @@ class Texts:
         for path, text in (*request.includes.items(), (self.main, request.text)):
             self.add(path, text.encode(errors="surrogateescape"), is_decoded=True)
         self._has_new_clauses = False
-        used = set(re.findall(r"\b_Float\d+x?\b", request.text))
-        used -= set(re.findall(r"typedef [\w ]+ (_Float\d+x?);", request.text))
+        used = {name for name in _FLOATS_OF_GCC if name in request.text}
+        used -= set(re.findall(r"typedef [\w ]+ (_Float\d+x?);", request.text) if used else ())
         floats = (f"#define {n} {type_}\n" for n, type_ in _FLOATS_OF_GCC.items() if n in used)
         self._prelude = "".join((_PRELUDE, *floats))
 
@@ -66,41 +78,52 @@ class Texts:
     def exists(self, path: str) -> bool:
         return os.path.isfile(path) or os.path.normpath(path) in map(os.path.normpath, self.own)
 
-    def unsaved(self) -> list[tuple[bytes, bytes]]:
+    def unsaved(self) -> dict[bytes, bytes]:
         files = {path: text.encode() for path, text in self._headers.items()}
         files[self.prelude_path] = "\n".join((self._prelude, *self.declared.values())).encode()
         files |= dict.fromkeys(self.skipped, b"\n")
         files |= {path: self.seen(path) for path in sorted(self._in_memory)}
-        return [(os.fsencode(path), text) for path, text in files.items()]
+        return {os.fsencode(path): text for path, text in files.items()}
+
+    def edit(self, path: str, offset: int, code: str = "", hides: int = 0) -> bool:
+        """Let clang see `code` in place of that many bytes. Tells whether that is new."""
+        if path not in self.own or offset in self._repairs.setdefault(path, {}):
+            return False
+        self._repairs[path][offset] = _Edit(offset, offset, code.encode(), hides)
+        self._in_memory.add(path)
+        return True
+
+    def _edits(self, path: str) -> Iterator[tuple[int, _Edit]]:
+        """The repairs and the calls for ACSL's clauses, each with where clang sees it."""
+        calls = (_Edit(c.place, c.offset, c.code(), 0, c) for c in self._clauses.get(path, ()))
+        added = 0
+        for edit in sorted((*calls, *self._repairs.get(path, {}).values()), key=lambda e: e.place):
+            yield edit.place + added, edit
+            added += len(edit.code)
 
     def seen(self, path: str) -> bytes:
-        """The text of a file of the program, with the calls for its ACSL clauses."""
+        """The text of a file of the program, as clang gets it."""
         text, done = self.own.get(path, b""), 0
         pieces: list[bytes] = []
-        for clause in self._clauses.get(path, ()):
-            pieces += (text[done : clause.place], clause.code())
-            done = clause.place
+        for _, edit in self._edits(path):
+            pieces += (text[done : edit.place], edit.code, b" " * edit.hides)
+            done = edit.place + edit.hides
         return b"".join((*pieces, text[done:]))
 
-    def _inserted(self, path: str) -> Iterator[tuple[int, int, Clause]]:
-        added = 0
-        for clause in self._clauses.get(path, ()):
-            yield clause.place + added, len(clause.code()), clause
-            added += len(clause.code())
-
     def insertions(self, path: str) -> tuple[tuple[int, int, int], ...]:
-        return tuple((at, size, clause.offset) for at, size, clause in self._inserted(path) if size)
+        return tuple((at, len(e.code), e.offset) for at, e in self._edits(path) if e.code)
 
-    def _keyword(self, path: str, clause: Clause) -> Place:
-        """Where clang sees the keyword of a clause."""
-        before = (each for each in self._clauses[path] if each.place <= clause.offset)
-        return path, clause.offset + sum(len(each.code()) for each in before)
+    def as_seen(self, path: str, offset: int) -> Place:
+        """Where clang sees what is written there."""
+        before = (edit for _, edit in self._edits(path) if edit.place <= offset)
+        return path, offset + sum(len(edit.code) for edit in before)
 
     def needs_skipped_ranges(self) -> bool:
         """To ask for them makes clang list every macro, which takes longer than a short file."""
         asking = [path for path, clauses in self._clauses.items() if clauses]
-        asking += [self.main] if _ASSERTION.search(self.own[self.main]) else []
-        return any(_CONDITIONAL.search(self.own[path]) for path in asking)
+        text = self.own[self.main]
+        has_both = _CONDITIONAL.search(text) and _ASSERTION.search(text)
+        return bool(has_both) or any(_CONDITIONAL.search(self.own[path]) for path in asking)
 
     def settle_clauses(self, skipped: list[tuple[Place, Place]]) -> bool:
         """Drop those that `#if` leaves out. Tells whether the texts have changed."""
@@ -111,7 +134,9 @@ class Texts:
         for path, clauses in self._clauses.items():
             ranges = [(first, end) for first, end in skipped if first[0] == path]
             kept = [
-                c for c in clauses if not any(a <= self._keyword(path, c) < b for a, b in ranges)
+                c
+                for c in clauses
+                if not any(a <= self.as_seen(path, c.offset) < b for a, b in ranges)
             ]
             changed |= len(kept) < len(clauses)
             self._clauses[path] = kept
@@ -120,22 +145,27 @@ class Texts:
     def weaken_clauses(self, errors: set[Place]) -> bool:
         """If an error lies in a clause, its condition is unknown. If it stays, all of it goes."""
         wrong = [
-            clause
+            edit.clause
             for path in self._clauses
-            for at, size, clause in self._inserted(path)
-            if any((path, at) <= error < (path, at + size) for error in errors)
+            for at, edit in self._edits(path)
+            if edit.clause and any((path, at) <= e < (path, at + len(edit.code)) for e in errors)
         ]
         for clause in wrong:
             clause.function, clause.condition = clause.function if clause.condition else None, ""
         return bool(wrong)
 
-    def unchecked_clauses(self) -> list[Place]:
+    def unchecked(self) -> list[Place]:
+        """The keywords of the clauses that get no call."""
         found = self._clauses.items()
         return [
-            self._keyword(path, c) for path, clauses in found for c in clauses if not c.function
+            self.as_seen(path, c.offset)
+            for path, clauses in found
+            for c in clauses
+            if not c.function
         ]
 
     def declare(self, name: str, declaration: str | None, overrides: bool = False) -> bool:
+        """In the prelude. Tells whether that has changed."""
         known = self.declared.get(name)
         if declaration is None or declaration == known or (known and not overrides):
             return False

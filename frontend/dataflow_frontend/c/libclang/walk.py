@@ -6,7 +6,8 @@ from clang.cindex import CursorKind
 
 from dataflow_frontend.c.libclang import api
 from dataflow_frontend.c.libclang.declarations import Declarations
-from dataflow_frontend.c.libclang.nodes import Completion, Unsupported, Visit
+from dataflow_frontend.c.libclang.messages import Note
+from dataflow_frontend.c.libclang.nodes import Completion, Unsupported, Visit, leaf
 from dataflow_frontend.c.syntax import Node
 from dataflow_frontend.c.types import VOID, Invalid
 
@@ -60,13 +61,18 @@ class Walk:
         self.locations = declarations.locations
         self.completion = Completion(declarations)
 
-    def function(self, cursor: api.Cursor) -> Node:
+    def function(self, cursor: api.Cursor, body: api.Cursor | Note) -> Node:
+        """In place of its `body` it may get what clang finds wrong with that."""
         self.completion.start(cursor)
         numbers = range(self.lib.clang_Cursor_getNumArguments(cursor))
-        parts = [self.lib.clang_Cursor_getArgument(cursor, number) for number in numbers]
-        parts.append([c for c in api.children(cursor) if _KINDS.get(c.kind) == "block"][-1])
+        parts = [self._root(self.lib.clang_Cursor_getArgument(cursor, n)) for n in numbers]
+        if isinstance(body, Note):
+            parts.append(leaf("block", body.location))
+            parts[-1].children = [leaf("refused", body.location, body.message)]
+        else:
+            parts.append(self._root(body))
         visit = Visit(cursor, self.lib.clang_getCursorExtent(cursor), 0)
-        return self._node("function", visit, [self._root(part) for part in parts])
+        return self._node("function", visit, parts)
 
     def variable(self, cursor: api.Cursor) -> Node:
         self.completion.start(cursor)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataflow_frontend.c.syntax import Node, Symbol, initialiser_of
+from dataflow_frontend.c.syntax import Node, Symbol, initialiser_of, parameters_of
 from dataflow_frontend.c.translation import places, scopes
 from dataflow_frontend.c.translation.expressions import initialisers
 from dataflow_frontend.c.translation.state import NO_TEXT, Translation
@@ -23,7 +23,8 @@ def translate(t: Translation, is_left_out: bool = False) -> Function:
     definition, signature = symbol.definition, symbol.type
     assert definition and isinstance(signature, Signature)
     t.position = t.locate(definition)
-    parameters = _parameters(t, definition.children[:-1], signature)
+    declared = [node for node in parameters_of(symbol) if not t.unit.is_idle(symbol, node)]
+    parameters = _parameters(t, declared, signature)
     if is_left_out:
         t.emit(UnknownEffect(None, "unsupported", tuple(map(Var, parameters))))
     for item in () if is_left_out else definition.children[-1].children:
@@ -53,6 +54,7 @@ def translate(t: Translation, is_left_out: bool = False) -> Function:
         locals=t.locals,
         copy_of=None if name == t.unit.function_names[symbol] else t.unit.function_names[symbol],
         included=t.plan.is_included(symbol),
+        unevaluated=t.unevaluated,
     )
 
 

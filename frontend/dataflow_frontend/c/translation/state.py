@@ -20,7 +20,7 @@ from dataflow_frontend.ir import types as ir
 from dataflow_frontend.ir.actions import Action
 from dataflow_frontend.ir.expressions import Expr
 from dataflow_frontend.ir.places import ALL_MEMORY, Place
-from dataflow_frontend.ir.statements import Goto, Label, Local, Origin, Simple, Statement
+from dataflow_frontend.ir.statements import CallSite, Goto, Label, Local, Origin, Simple, Statement
 from dataflow_frontend.source import Position
 
 NO_TEXT = Origin()
@@ -127,6 +127,8 @@ class Translation(ABC):
         # What the statement at hand evaluates to no effect.
         self.mentioned: list[str] = []
         self.busy: list[str] = []
+        self.calls: list[CallSite] = []
+        self.unevaluated: dict[int, CallSite] = {}
         self._temporaries: dict[tuple[str, ir.Type | None], list[str]] = {}
         self._unconverted: dict[tuple[str, Type], Variable] = {}
         self._written = {symbol.name for symbol in self.survey.declared}
@@ -186,6 +188,15 @@ class Translation(ABC):
     def block(self) -> _Block:
         """Collect what is emitted inside `with`, for the caller to put somewhere."""
         return _Block(self)
+
+    def name_only(self, nodes: list[Node]) -> None:
+        """Code that never runs still takes the names that it would need, also in its callees."""
+        origin, mentioned, first = self.origin, self.mentioned[:], len(self.calls)
+        with self.block():
+            for node in nodes:
+                self.value(node)
+        self.origin, self.mentioned = origin, mentioned
+        self.unevaluated |= dict(enumerate(self.calls[first:], first))
 
     def variable(self, symbol: Symbol) -> Variable:
         if symbol.is_static:

@@ -34,7 +34,10 @@ class Callee:
         self._statements = list(walk(function.body))
         self.size = len(self._statements)
         self._simple = [each for each in self._statements if isinstance(each, Simple)]
-        self.calls = [(s, s.action) for s in self._simple if isinstance(s.action, DirectCall)]
+        sites = [each for each in self._simple if isinstance(each.action, DirectCall)]
+        for number, site in sorted(function.unevaluated.items()):
+            sites.insert(number, site)
+        self.calls = [(s, s.action) for s in sites if isinstance(s.action, DirectCall)]
         # Those of the module, by the type of the receiver.
         self.variants: dict[Type | None, Callee] = {}
         self.callee_names = [action.function for _, action in self.calls]
@@ -102,7 +105,8 @@ class Callee:
 
     def neighbours(self, call: Statement, before: int) -> tuple[list[Statement], Statement | None]:
         """That many statements before a call, and the one after it."""
-        index = self._indexes[call]
+        if (index := self._indexes.get(call)) is None:
+            return [], None
         after = self._statements[index + 1 : index + 2]
         return self._statements[index - before : index], next(iter(after), None)
 

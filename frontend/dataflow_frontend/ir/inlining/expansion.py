@@ -80,6 +80,7 @@ class Expansion:
             hidden=frozenset((*names.hidden, *renamed(function.hidden))),
             cleared=function.cleared | names.cleared,
             locals=None,
+            unevaluated={},
         )
 
     def _expand_calls(self, copy: Copy) -> Recursive[None]:

@@ -6,10 +6,8 @@ the arguments come the address for a result that is a struct, and that of the va
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from dataflow_frontend.c.names import sounds_like_assertion
-from dataflow_frontend.c.syntax import Node, Symbol, parameter_types
+from dataflow_frontend.c.syntax import Node, Symbol, parameter_types, parameters_of
 from dataflow_frontend.c.translation import places
 from dataflow_frontend.c.translation.calls import variadic
 from dataflow_frontend.c.translation.expressions.operations import converted
@@ -99,7 +97,12 @@ def direct(
             f"'{name}' takes {len(types)} argument{'s' * (len(types) != 1)}, not {len(nodes)}"
         )
     given = values(t, nodes)
-    arguments = _arguments(t, given, types)
+    arguments = []
+    for parameter, value in zip(parameters_of(function), given, strict=False):
+        if t.unit.is_idle(function, parameter):
+            places.discard(t, value)
+        else:
+            arguments.append(_argument(t, value, parameter.value.type))
     extra = variadic.arguments(t, signature, nodes[len(types) :], given[len(types) :])
     is_assertion = t.is_in_assertion(node) or sounds_like_assertion(name)
     reading = t.plan.callee(function, is_assertion)
@@ -122,6 +125,7 @@ def direct(
         origin=result.origin,
     )
     t.statements.append(site)
+    t.calls.append(site)
     if into and site.converts:
         places.write(t, into, result.value)
         return DELIVERED
@@ -139,7 +143,7 @@ def indirect(t: Translation, node: Node, wanted: bool, into: Variable | None) ->
     types = (
         [value.type for value in given] if signature.parameters is None else signature.parameters
     )
-    arguments = _arguments(t, given, types)
+    arguments = [_argument(t, *pair) for pair in zip(given, types, strict=False)]
     extra = variadic.arguments(t, signature, nodes[len(types) :], given[len(types) :])
     result = Result(t, node, "call", signature.result, wanted, into)
     arguments += (*_destination(result), *extra)
@@ -149,15 +153,10 @@ def indirect(t: Translation, node: Node, wanted: bool, into: Variable | None) ->
     )
 
 
-def _arguments(t: Translation, given: list[Value], types: Sequence[Type]) -> list[Expr]:
-    return [
-        _address_of_struct(t, value) if isinstance(type_, Record) else passed(value, type_)
-        for value, type_ in zip(given, types, strict=False)
-    ]
-
-
-def _address_of_struct(t: Translation, value: Value) -> Expr:
-    """One whose read may fail is copied first, so that the failure is the caller's."""
+def _argument(t: Translation, value: Value, type_: Type) -> Expr:
+    """A struct whose read may fail is copied first, so that the failure is the caller's."""
+    if not isinstance(type_, Record):
+        return passed(value, type_)
     place = places.in_memory(t, value).place
     return Address(places.in_memory(t, places.kept(t, value)).place if place.operands else place)
 

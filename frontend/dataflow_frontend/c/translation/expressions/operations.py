@@ -43,11 +43,17 @@ def named(t: Translation, node: Node) -> Value:
     if isinstance(symbol.type, Signature):
         if symbol.name in ERRORS or symbol.name in GUARDS:
             raise Invalid(f"'{symbol.name}' can only be called: a pointer to it is not supported")
+        if _may_be_absent(node):
+            return unknown("weak", Pointer(symbol.type))
         name = t.plan.pointed_to(symbol) if symbol.definition else symbol.name
         return Value(FunctionAddress(name), Pointer(symbol.type))
     if symbol.is_global and is_stream(symbol):
         return Value(Stream(symbol.name), symbol.type)
     return places.read(t, places.place_of(t.variable(symbol)))
+
+
+def _may_be_absent(node: Node) -> bool:
+    return node.kind == "name" and node.value.is_weak and node.value.definition is None
 
 
 def float_literal(node: Node) -> Value:
@@ -86,6 +92,8 @@ _MAY_FAIL = {"+", "-", "*", "/", "%", "<<"}
 
 def unary(t: Translation, node: Node) -> Value:
     op, operand = node.value, node.children[0]
+    if op == "&" and _may_be_absent(operand):
+        return unknown("weak", node.type)
     if op == "&":
         return t.value(operand) if is_function(operand) else places.address_of(t.object(operand))
     value = converted(t, t.value(operand), operand)
@@ -105,7 +113,10 @@ def cast(t: Translation, node: Node) -> Value:
 
 
 def size(t: Translation, node: Node) -> Value:
-    """Of an array whose size varies. Only then is the operand of `sizeof` evaluated."""
+    """The operand of `sizeof` is evaluated only if it is an array whose size varies."""
+    if node.value is not None:
+        t.name_only(node.children)
+        return number(node.value, node.type)
     match node.children:
         case [operand] if isinstance(operand.type, Array) and objects.is_object(operand):
             return of_type(objects.size_in_bytes(t, t.object(operand).type), ULONG)
