@@ -6,6 +6,7 @@ from typer import Argument, Option
 from dataflow.cli.shared.batch import Batch, for_each_file
 from dataflow.cli.shared.options import Files, Inlining, Reading
 from dataflow.cli.shared.output import Output
+from dataflow.render.views.parts.graphs import points_to_warnings
 from dataflow.render.views.view import View
 from dataflow_frontend.ir.program import Program
 
@@ -69,4 +70,7 @@ def _derive(
     program = inlining.graphs(program)
     functions = reading.functions(program)
     subjects = [program] if KINDS[kind].whole_program else functions
-    return DerivedGraphView(program, [graph(subject, kind, **options) for subject in subjects])
+    view = DerivedGraphView(program, [graph(subject, kind, **options) for subject in subjects])
+    if kind == "points-to":
+        view.messages = points_to_warnings(program)
+    return view

@@ -13,6 +13,7 @@ from dataflow.interprocedural.result import ProgramResult
 from dataflow.interprocedural.solving import check_calls
 from dataflow.render.formats.registry import Format
 from dataflow.render.views.parts.focus import Focus
+from dataflow.render.views.parts.graphs import points_to_warnings
 from dataflow.render.views.results.run import Extras, NotConvergedView, RunView
 from dataflow.render.views.view import View
 from dataflow_frontend.ir.program import Program
@@ -134,7 +135,10 @@ def _view(
     notes = [_FAINT] * name.lower().startswith("faint")
     extras = Extras(showing.trace, showing.equations, showing.in_out, contexts, focus, notes)
     results = [solved[function] for function in places]
-    return showing.view(graphs, results, list(places.values()), extras, solved)
+    shown = showing.view(graphs, results, list(places.values()), extras, solved)
+    if results[0].analysis.name == "points-to":
+        shown.messages = points_to_warnings(graphs)
+    return shown
 
 
 def _is_worth_tracing(solved: ProgramResult[Any]) -> bool:

@@ -29,6 +29,8 @@ class Language(NamedTuple):
     calls: str = "summaries"
     # Why the interpreter cannot run it, if it cannot.
     not_run_because: str | None = None
+    # The operations whose pointers points-to does not follow, if there are any.
+    opaque_pointers: str | None = None
     # Whether IMP's printer can write its programs back, as the optimizer needs.
     is_printable: bool = False
     # Whether the final state is the result of a program that has no output.
@@ -112,6 +114,7 @@ BRIL = Language(
     comment="#",
     calls="separate",
     not_run_because="whose calls, floats and memory are not modelled",
+    opaque_pointers="alloc and ptradd",
 )
 LANGUAGES = {language.name: language for language in (IMP, C, BRIL)}
 

@@ -49,6 +49,13 @@ def test_bril_has_its_entry_first_where_calls_are_followed():
     assert [function["name"] for function in run["functions"]] == ["main", "f"]
 
 
+@pytest.mark.parametrize("command", ["run", "graph"])
+def test_points_to_says_that_it_cannot_follow_bril(command):
+    text = "@main { n: int = const 1; p: ptr<int> = alloc n; store p n; }"
+    result = dataflow(command, "points-to", "-", "--language=bril", text=text)
+    assert "does not follow Bril's alloc" in result.stderr
+
+
 def test_several_files_are_one_program_only_if_linked():
     assert "add --link" in dataflow("slice", "a.c", "b.c").stderr
 

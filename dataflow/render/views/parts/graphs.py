@@ -9,6 +9,7 @@ from dataflow.core.graph import Graph
 from dataflow.render.document import Table, Toned
 from dataflow_frontend.ir.cfg import CFG
 from dataflow_frontend.ir.program import Program
+from dataflow_frontend.languages import LANGUAGES
 
 _LONGEST_STATEMENT = 72
 _LONGEST_LIST = 12
@@ -44,6 +45,15 @@ def graph_notes(graph: Graph) -> Iterator[str]:
         yield "Numbers count points, and not the program's own labels; for label N, write --at N:"
     if "function" in point_columns(graph):
         yield "Calls are inlined; --calls separate gives one table for each function."
+
+
+def points_to_warnings(program: Program) -> list[str]:
+    """Otherwise its empty sets would pass for an answer."""
+    language = LANGUAGES[program.language]
+    if language.opaque_pointers is None or not program.uses_memory:
+        return []
+    message = f"points-to does not follow {language.title}'s {language.opaque_pointers}"
+    return [program.source.diagnostic("warning", f"{message}, so their targets are unknown")]
 
 
 def _has_misleading_labels(graph: Graph) -> bool:
