@@ -1,1 +1,1 @@
-"""Proofs and counterexamples for assertions and divisions."""
+"""Proofs and counterexamples for assertions, divisions, accesses to memory and overflow."""

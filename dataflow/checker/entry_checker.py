@@ -44,7 +44,7 @@ class EntryChecker:
         self.scope = scope_of(program, name)
         obligations = find_obligations(self.scope, request.sought)
         self.subjects = {each.site: each.subject for each in reversed(obligations)}
-        self.testing = Testing(self.scope, obligations, request, as_written(program).module.globals)
+        self.testing = Testing(self.scope, obligations, request, as_written(program))
         if has_calls(self.scope) and name in (flat := inlined(program)).module.entries:
             flat = scope_of(flat, name)
             copies = find_obligations(flat, request.sought)
@@ -77,6 +77,12 @@ class EntryChecker:
     def is_wanted(self) -> bool:
         """Whether a check is open that counts in full. The others are not worth a long attempt."""
         return any(site.kind in self.request.kinds for site in self.ledger.open)
+
+    @property
+    def is_sought(self) -> bool:
+        """As `is_wanted`, for the search, which goes on where no proof can be had."""
+        sites = (each.site for at_point in self.testing.open.values() for each in at_point)
+        return any(site.kind in self.request.kinds for site in sites)
 
     def first_findings(self) -> Iterator[Finding]:
         """All is unknown, but for what takes no analysis, such as a division by a constant."""
@@ -228,10 +234,9 @@ class EntryChecker:
 
     def _refuted(self) -> Iterator[Finding]:
         yield from (self.ledger.refute(*found) for found in self.testing.refuted())
+        # What a run fails has no proof, though a better run may yet be found.
         for site, reason in self.testing.doubted().items():
-            if site in self.ledger.open and site not in self._reasons:
-                self._reasons[site] = reason
-                yield Finding(self.entry, site, reason=reason)
+            yield from self.ledger.leave_unknown([site], reason)
 
     def _still_open(self, attempt: Attempt) -> Iterator[Finding]:
         told = (each for each in self.ledger.open.items() if each[0].kind in self.request.kinds)

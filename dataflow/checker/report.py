@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from dataflow.core.display import Displayed
@@ -28,6 +28,7 @@ class Counterexample:
     """Start values and inputs with which the interpreter fails the check, running `function`.
 
     It fails after `steps`, inside `calls`, the outermost first, and `message` says how.
+    `arguments` and `text` spell out the values that are its command line and the text it reads.
     """
 
     function: str
@@ -36,6 +37,8 @@ class Counterexample:
     calls: Sequence[ActiveCall] = ()
     message: str = ""
     steps: int = 0
+    arguments: Sequence[bytes] = ()
+    text: bytes = b""
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,8 @@ class Report(Displayed):
     checks: Sequence[Check]
     warnings: Sequence[ProgramWarning]
     notes: Sequence[str]
+    # Of accesses to memory, which count only if they are violated.
+    _unlisted: int = field(default=0, repr=False)
 
     @property
     def verdict(self) -> Literal["safe", "unsafe", "unknown"]:

@@ -14,7 +14,7 @@ from dataflow.checker.request import DEFAULT_KINDS, Request
 from dataflow.checker.sites import find_obligations
 from dataflow.interpreter import Interpreter, World
 from dataflow.interpreter.stops import at_line
-from dataflow_frontend.ir.actions import Action, Call, Print, UnknownEffect
+from dataflow_frontend.ir.actions import Action, Call, Print, StorageLive, UnknownEffect
 from dataflow_frontend.ir.expressions import Expr
 from dataflow_frontend.ir.program import Program
 from dataflow_frontend.languages import LANGUAGES
@@ -76,7 +76,7 @@ class Findings:
         ]
         unlisted = [found for found in worst if found.site.kind not in self.request.kinds]
         notes = list(self._notes(checks, unlisted, has_polyhedra))
-        return Report(checks, sorted(self._warnings), notes)
+        return Report(checks, sorted(self._warnings), notes, len(unlisted))
 
     def _as_written(self, found: Finding) -> Counterexample | None:
         """Inlining renames variables, so a fault in memory is described by a run without it."""
@@ -139,6 +139,8 @@ class Findings:
 
 
 def _text_of(subject: Expr | Action | None) -> str:
+    if isinstance(subject, StorageLive):
+        return f"the length of {subject.name}"
     call = subject.call if isinstance(subject, Print) else subject
     return f"the call of {call.function}" if isinstance(call, Call) else str(subject or "")
 

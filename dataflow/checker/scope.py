@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import lru_cache
 
-from dataflow_frontend.ir.actions import callees_of
+from dataflow_frontend.ir.actions import callees_of, nodes_in
 from dataflow_frontend.ir.cfg import CFG
 from dataflow_frontend.ir.places import FunctionAddress
 from dataflow_frontend.ir.program import Program
@@ -48,6 +48,5 @@ def _used_by(cfg: CFG) -> list[str]:
     names: list[str] = []
     for edge in cfg.edges:
         names += callees_of(edge.action)
-        nodes = (node for whole in edge.action.expressions for node in whole.postorder())
-        names += (node.name for node in nodes if isinstance(node, FunctionAddress))
+        names += (node.name for node in nodes_in(edge.action) if isinstance(node, FunctionAddress))
     return list(dict.fromkeys(names))

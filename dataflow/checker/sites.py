@@ -17,9 +17,11 @@ from dataflow_frontend.ir.actions import (
     IndirectCall,
     LibraryCall,
     Print,
+    StorageLive,
     Store,
     Zero,
     callees_of,
+    nodes_in,
 )
 from dataflow_frontend.ir.arithmetic import LOGICAL, integer_range
 from dataflow_frontend.ir.cfg import CFG
@@ -101,7 +103,7 @@ def _obligations_in(cfg: CFG, kinds: Collection[str], memory: _Memory) -> Iterat
 
 def _has_objects(program: Program) -> bool:
     actions = (edge.action for cfg in program.functions.values() for edge in cfg.edges)
-    nodes = (node for action in actions for e in action.expressions for node in e.postorder())
+    nodes = (node for action in actions for node in nodes_in(action))
     return any(isinstance(node, Address | AddressOf | Allocation) for node in nodes)
 
 
@@ -131,6 +133,8 @@ def _risks_of_action(action: Action, memory: _Memory) -> Iterator[_Risk]:
         yield _Risk("assertion", action.condition, action.condition)
     elif isinstance(action, Store):
         yield from _risks_of_access(action.cell, memory)
+    elif isinstance(action, StorageLive) and action.length is not None:
+        yield _Risk("bounds", action, Binary("<=", ZERO, action.length))
     elif isinstance(action, IndirectCall):
         yield _Risk("pointer", action, Binary("!=", action.pointer, ZERO), True)
     elif isinstance(call, LibraryCall) and (call.memory != "none" or call.function == "free"):

@@ -6,7 +6,7 @@ the rest. Those with the share None end by themselves, and only the limit on all
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -16,6 +16,7 @@ from dataflow.checker.ledger import Finding
 from dataflow.checker.proofs.attempts import CHEAP, LARGE, Method
 from dataflow.checker.proofs.beyond_linear import first_methods, later_methods
 from dataflow.checker.proofs.predicates import predicate_sets
+from dataflow.checker.report import KINDS
 from dataflow.interpreter import DEFAULT_MAX_STEPS
 from dataflow_frontend.ir.cfg import CFG
 
@@ -29,6 +30,8 @@ _CELLS = 16
 _MANY_CHECKS = 50
 _FEW_VARIABLES, _FEW_POINTS = 12, 100
 _STEPS_OF_A_SHORT_RUN = 500_000
+# Signs alone can hold x != 0, which is what most divisions need.
+_SIGNS = Method("intervals+signs", delay=1)
 
 
 def _always(entry: EntryChecker) -> bool:
@@ -51,6 +54,19 @@ def _has_many_branches(entry: EntryChecker) -> bool:
 
 def _has_memory(entry: EntryChecker) -> bool:
     return _in_full(entry) and entry.scope.uses_memory
+
+
+def _needs_no_memory(entry: EntryChecker, kinds: Collection[str] = KINDS) -> bool:
+    """Whether a check is open that is on variables alone, though the program has memory."""
+    return entry.scope.uses_memory and any(
+        each.site.kind in kinds and not (each.is_access or each.needed.loads)
+        for each in entry.ledger.obligations()
+        if each.site.kind in entry.request.kinds
+    )
+
+
+def _has_plain_division(entry: EntryChecker) -> bool:
+    return _needs_no_memory(entry, ["division"])
 
 
 def _has_many_checks(entry: EntryChecker) -> bool:
@@ -78,6 +94,7 @@ def cheap_stages(relational: str, chosen: str | None) -> list[Stage]:
     """These keep to a budget by themselves. `chosen` is the user's domain."""
     plain, peeled = _plain_and_peeled(relational)
     proofs = [
+        Stage("proof", 0.2, _by(replace(_SIGNS, memory=False)), _has_plain_division),
         Stage(
             "proof",
             0.5,
@@ -119,6 +136,7 @@ def strong_stages(relational: str, chosen: str | None) -> list[Stage]:
 
     return [
         Stage("proof", 0.7, _on_slices([peeled], 0.05), _has_many_checks),
+        Stage("proof", 0.2, _by(replace(plain, memory=False)), _needs_no_memory),
         Stage("proof", 0.5, lambda entry, budget: entry.prove(plain, budget, tells=True), _always),
         Stage("search", 0.2, _runs(3_000, 300), _always),
         # A proof by an invariant is worth more to one who asks for them.
@@ -127,8 +145,7 @@ def strong_stages(relational: str, chosen: str | None) -> list[Stage]:
         Stage("proof", 0.5, _by_each(beyond_linear, 0.6)),
         Stage("search", 0.4, _runs(30_000, 2_000), _always),
         Stage("proof", 0.7, _on_slices([peeled], 0.5), _has_many_branches),
-        # Signs alone can hold x != 0, which is what most divisions need.
-        Stage("proof", 0.2, _by(on("intervals+signs", replace(plain, delay=1)))),
+        Stage("proof", 0.2, _by(on(_SIGNS.domain, _SIGNS))),
         Stage("proof", 0.4, _by(peeled)),
         # What a segment holds often depends on a flag, such as whether a search has succeeded.
         Stage("proof", 0.3, _by_each(by_predicates, 0.7), _has_memory),
@@ -140,7 +157,7 @@ def strong_stages(relational: str, chosen: str | None) -> list[Stage]:
         Stage("search", 0.6, lambda entry, budget: entry.steer(relational, budget), _always),
         Stage("proof", 0.25, _by(replace(plain, thorough=True))),
         Stage("proof", 0.5, _by_each(beyond_linear_with_cases, 0.4)),
-        Stage("search", 1, _runs(300_000, 30_000)),
+        Stage("search", 1, _runs(300_000, 30_000), lambda entry: entry.is_sought),
         Stage("proof", 0.4, _by_each(by_predicates, 0.3)),
         Stage("proof", 0.25, lambda entry, budget: entry.prove_backward(plain.domain, budget)),
         Stage("proof", 0.25, _by(replace(peeled, thorough=True))),

@@ -13,7 +13,7 @@ from dataflow.interpreter.memory.blocks import Aggregate, Pointer
 from dataflow.interpreter.memory.scalars import Symbolic
 from dataflow.interpreter.places import Code
 from dataflow.interpreter.state import State
-from dataflow.interpreter.stops import Fault, Stop, unknown
+from dataflow.interpreter.stops import Fault, Stop, fault, unknown
 from dataflow_frontend.ir import actions as a
 from dataflow_frontend.ir.cfg import CFG, Edge
 from dataflow_frontend.ir.expressions import ZERO
@@ -119,7 +119,7 @@ class Actions(Evaluator):
             block, offset = whole.find(first(state), state, True)
             values, start = [code(state) for code in codes], block.pointer(offset)
             whole.put(block, offset, 0)
-            state.cells_initialised += len(parts)
+            state.effort += 2 * len(parts)
             for part, each in zip(parts, values, strict=True):
                 part.put(*part.find(start, state, True), each)
             if action.value is not value:
@@ -136,7 +136,7 @@ class Actions(Evaluator):
             if length is not None:
                 count = number(length(state), action.length, state.left_open)
                 if count < 0:
-                    raise Stop("error", f"the array {name} cannot have {count} elements")
+                    raise fault("bounds", f"the array {name} cannot have {count} elements")
                 _end_lifetimes((name,), state)
                 block = state.object(name)
                 assert isinstance(block.type, Array)

@@ -53,7 +53,8 @@ class State(dict[str, int]):
 
     `left_open` names what the run has settled in one of several ways without an input to say so.
     `returned_from` has the calls of undefined functions that it came through, each as its own
-    point and those of its nearest callers.
+    point and those of its nearest callers. `effort` counts what single steps have done in bulk:
+    the cells of initialisers, and the calls of the library with the bytes that they went through.
     """
 
     __slots__ = (
@@ -61,9 +62,9 @@ class State(dict[str, int]):
         "_next_address",
         "_start",
         "callers",
-        "cells_initialised",
         "cfg",
         "constants",
+        "effort",
         "frame",
         "given",
         "heap",
@@ -96,7 +97,7 @@ class State(dict[str, int]):
         self.printed: dict[str, bytearray] = {}
         self.left_open: set[str] = set()
         self.returned_from: dict[tuple[tuple[CFG, int], ...], None] = {}
-        self.cells_initialised = 0  # one step may set a whole table
+        self.effort = 0
         self._allocations: dict[str, int] = {}
         self._next_address = _FIRST_ADDRESS
 

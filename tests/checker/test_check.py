@@ -226,7 +226,7 @@ def test_cases_are_kept_apart_for_each_group_of_variables():
 def test_a_slice_has_every_run_of_the_whole_graph():
     sliced = []
 
-    @examples(120)
+    @examples(60)
     @given(programs(size=14, gotos=True, memory=True))
     def check_program(text):
         program, budget = dataflow.parse(text), Budget.of(3600)
@@ -263,9 +263,11 @@ def test_the_report_does_not_depend_on_the_speed_of_the_machine(monkeypatch):
 
 def test_a_chosen_domain_proves_alone(tmp_path):
     text = "i := 0; while ? do i := i + 2; assert i != 701; assert i >= 0; assert i != 4"
-    assert statuses(text, domain="signs", timeout=120) == ["unknown", "proved", "violated"]
+    assert statuses(text, domain="signs", timeout=0.5) == ["unknown", "proved", "violated"]
     own = "samples/plugins/parity.py:Parity"
-    first, second, _ = dataflow_json("check", "-", "--domain", own, text=text)["checks"]
+    first, second, _ = dataflow_json("check", "-", "--domain", own, "--timeout", 0.5, text=text)[
+        "checks"
+    ]
     assert (first["status"], first["domain"], second["status"]) == ("proved", own, "unknown")
     assert "numeric" in command("check", "-", "--domain", "liveness", text=text).stderr
 

@@ -16,7 +16,7 @@ static void give_up(void) { stop("sorry"); }
 
 def report_on(body, checks=("bounds", "pointer")):
     text = f"{PRELUDE} int main(int argc, char **argv) {{ int a[4] = {{0}}; {body} return 0; }}"
-    return dataflow.check(dataflow.parse(text, "c"), checks=checks, timeout=120)
+    return dataflow.check(dataflow.parse(text, "c"), checks=checks, timeout=0.5)
 
 
 @pytest.mark.parametrize(
@@ -106,3 +106,33 @@ def test_argv_has_argc_strings_and_a_null_pointer(body, verdict):
 )
 def test_a_copy_needs_parts_that_lie_apart(body, verdict):
     assert report_on(f"if (any()) {{ {body} }}").verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("body", "verdict"),
+    [
+        ("for (int i = 0; i <= 4; i++) { if (i % 2) trace(); a[i] = 1; }", "unsafe"),
+        ('int on = 1, i = 4; if (on) stop("x"); a[i] = 1;', "unsafe"),
+        (
+            "complain(0); int i = any(); if (i < 0) return 1; if (i > 3) complain(i); a[i] = 1;",
+            "unsafe",
+        ),
+        ('int n = any(); if (n > 4) stop("x"); for (int *p = a; n-- > 0; p++) *p = 1;', "unknown"),
+        ('int ok = 0, *p = 0; if (any()) p = a, ok = 1; if (!ok) stop("x"); *p = 1;', "unknown"),
+    ],
+)
+def test_a_call_excuses_a_fault_only_if_it_may_be_meant_to_prevent_it(body, verdict):
+    assert report_on(body).verdict == verdict
+
+
+def test_the_length_of_an_array_may_not_be_negative():
+    assert report_on("int n = any(); if (n < 9) { int v[n]; }").verdict == "unsafe"
+    assert report_on("int n = any(); if (n > 0) { int v[n]; }").verdict == "safe"
+
+
+def test_the_search_tries_the_words_of_the_program():
+    by_argument = 'if (argc > 1 && !strcmp(argv[1], "--all")) a[argc + 2] = 1;'
+    by_line = 'char s[9]; if (fgets(s, 9, stdin) && !strncmp(s, "pop", 3)) a[s[0]] = 1;'
+    examples = [c.counterexample for c in report_on(by_argument + by_line).checks]
+    first, second = filter(None, examples)
+    assert first.arguments == [b"--all"] and second.text == b"pop"

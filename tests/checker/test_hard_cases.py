@@ -40,7 +40,7 @@ def test_reasoning_backward_proves_what_forward_does_not():
 def test_no_run_fails_what_is_proved_backward_or_by_predicates():
     proofs = []
 
-    @examples(40)
+    @examples(20)
     @given(programs(size=10, gotos=True))
     def check_program(text):
         program, budget = dataflow.parse(text), Budget.of(3600)

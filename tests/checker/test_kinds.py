@@ -58,10 +58,10 @@ def test_a_declared_array_of_imp_has_bounds():
 
 def test_an_unknown_access_counts_only_if_its_kind_is_named():
     text = "int a[10]; input(x); input(y); assume x > 0 && y > 0; if x * x == 2 * y * y then a[10] := 1"
-    report = dataflow_json("check", "-", "--timeout", 1, text=text)
+    report = dataflow_json("check", "-", "--timeout", 0.3, text=text)
     assert (report["verdict"], report["checks"]) == ("safe", [])
     assert "1 stayed unknown" in report["notes"][0]
-    named = dataflow_json("check", "-", "--checks", "all", "--timeout", 1, text=text)
+    named = dataflow_json("check", "-", "--checks", "all", "--timeout", 0.3, text=text)
     assert named["verdict"] == "unknown"
 
 
@@ -78,7 +78,7 @@ def test_a_null_pointer_from_outside_counts_only_if_pointers_are_asked_about():
         "int second(char *s) { return *++s; }",
         "char *get(void); int main() { char *s = get() - 1; return *s; }",
     ):
-        assert dataflow.check(dataflow.parse(text, "c"), timeout=120).verdict == "safe"
+        assert dataflow.check(dataflow.parse(text, "c"), timeout=1).verdict == "safe"
     assert statuses("int first(int *v) { return *v; }", ["pointer"]) == ["violated"]
     own = dataflow.parse("int first(int n) { int *v = 0; return n > 9 ? *v : 0; }", "c")
     assert dataflow.check(own, timeout=120).verdict == "unsafe"
@@ -155,3 +155,12 @@ def test_a_global_from_outside_is_to_blame_only_if_bounds_are_asked_about():
     assert statuses(stack, ["bounds"]) == ["violated"]
     own = "int cells[8], reads; int at(int i) { reads++; return i > 8 ? 0 : cells[i]; }"
     assert dataflow.check(dataflow.parse(own, "c"), timeout=120).verdict == "unsafe"
+
+
+def test_a_guarded_division_is_proved_however_much_memory_costs():
+    text = """char *at; int sum(void);
+    int atom(void) { return *at++ == '(' ? sum() : *at; }
+    int sum(void) { int v = atom(); while (*at++ == '/') { int r = atom(); if (r) v /= r; } return v; }
+    int main(int argc, char **argv) { at = argv[0]; return sum(); }"""
+    report = dataflow.check(dataflow.parse(text, "c"), checks=["division"], timeout=0.5)
+    assert report.verdict == "safe"

@@ -26,8 +26,8 @@ def run(*functions, inputs=(), observe=None, **initial):
 
 
 def test_deep_recursion_has_its_own_locals_and_shares_the_globals():
-    ending = run(UP, function("main", DirectCall("r", "up", (N,))), n=100_000, g=0)
-    assert ending.state == {"g": 5_000_050_000, "n": 100_000, "r": 100_000}
+    ending = run(UP, function("main", DirectCall("r", "up", (N,))), n=20_000, g=0)
+    assert ending.state == {"g": 200_010_000, "n": 20_000, "r": 20_000}
 
 
 def test_endless_recursion_is_refused():

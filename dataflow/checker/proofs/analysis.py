@@ -12,7 +12,7 @@ from dataflow.domains.environments import Environments
 from dataflow.domains.numeric import NumericDomain
 from dataflow.numeric.analysis import NumericAnalysis
 from dataflow.numeric.case_splitting import Case, assume_all
-from dataflow_frontend.ir.actions import Assign
+from dataflow_frontend.ir.actions import Assign, nodes_in
 from dataflow_frontend.ir.cfg import Edge
 
 _WORK_PER_STEP = 25
@@ -27,11 +27,13 @@ class Meter:
     def __init__(self, domain: NumericDomain[Any], budget: Budget, grows: bool = True) -> None:
         self.domain, self.budget, self._grows = domain, budget, grows
         self._steps, self._work = 0, _WORK_PER_STEP
+        # Each part of a product takes the step, and then tells the others what it has learnt.
+        self._parts = domain.name.count("+") + 1
 
     def step(self, state: Any, times: float = 1) -> None:
         if self._grows and not self._steps % _STEPS_PER_SAMPLE and state is not None:
             terms = self.domain._size(state)
-            self._work = _WORK_PER_STEP * 2 + 20 * terms + terms * terms
+            self._work = (_WORK_PER_STEP * 2 + 20 * terms) * self._parts + terms * terms
         self._steps += 1
         self.budget.spend(self._work * times)
 
@@ -94,5 +96,5 @@ class Checking(NumericAnalysis):
 
 def _weight(edge: Edge, dying: list[str]) -> float:
     """In steps such as `x := y + 1`."""
-    nodes = sum(len(expression.postorder()) for expression in edge.action.expressions)
+    nodes = sum(1 for _ in nodes_in(edge.action))
     return (1 + nodes + len(edge.uses) + len(edge.writes) + len(dying)) / 6

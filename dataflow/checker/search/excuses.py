@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 from dataflow.checker.obligations import Obligation
 from dataflow.checker.request import MEMORY_KINDS
 from dataflow.checker.search.ghosts import Values
 from dataflow.interpreter import Run
-from dataflow_frontend.ir.actions import Action, Assign, Skip, callees_of
+from dataflow_frontend.ir.actions import Action, Assign, callees_of
 from dataflow_frontend.ir.cfg import CFG
 
 # Far from null, and no change to an integer of up to 32 bits, which wraps.
 _FAR = 1 << 40
-_SOUNDS_FINAL = re.compile(
-    r"(?:^|_|(?<=[a-z])(?=[A-Z]))(?i:x?(?:die|fatal|panic|abort|exit|quit|bail|usage|throw))(?![a-z])"
-)
 
 
 def with_valid_pointers(
@@ -54,36 +51,6 @@ def rests_on_globals_made_up(
     objects = {re.split(r"[.\[+]", name)[0] for name in run.initial}.intersection(shared)
     is_access = failed.site.kind in MEMORY_KINDS
     return is_access and bool(objects) and _may_come_from_memory(failed, cfg, objects)
-
-
-def call_that_may_not_return(run: Run) -> str | None:
-    """An undefined function that the run came through before its fault in memory, as `die` in
-    `if (!p) die(); *p`. It is the last thing that a branch does, or its name says that it ends."""
-    if run.fault is None or run.fault.kind not in MEMORY_KINDS:
-        return None
-    for places in reversed(run.last.returned_from):
-        cfg, point = places[0]
-        name = cfg.at(point).origin.undefined_call
-        if name and (_SOUNDS_FINAL.search(name) or _ends_a_branch(places)):
-            return name
-    return None
-
-
-def _ends_a_branch(places: Sequence[tuple[CFG, int]]) -> bool:
-    """`places` are a call and its callers. The last call in a function stands for that function."""
-    for cfg, point in places:
-        edge, seen = cfg.edges_from(point)[0], set[int]()
-        while edge.target not in seen:
-            seen.add(target := edge.target)
-            # The way into a loop and the way round it are not two branches.
-            if sum((e.source < target) == (edge.source < target) for e in cfg.edges_to(target)) > 1:
-                return True
-            onward = cfg.edges_from(target)
-            if not onward:
-                break
-            if not isinstance((edge := onward[0]).action, Skip):
-                return False
-    return False
 
 
 def _may_come_from_memory(failed: Obligation, cfg: CFG, exposed: set[str]) -> bool:

@@ -68,10 +68,8 @@ class Ghosts:
         def substitute(node: Expr) -> Expr:
             if not isinstance(node, Choice) or not waiting:
                 return node
-            low, high = [e.value if isinstance(e, Num) else None for e in node.operands] or (
-                None,
-                None,
-            )
+            ends = [e.value if isinstance(e, Num) else None for e in node.operands]
+            low, high = ends or UNBOUNDED
             return ghost((low, high))
 
         if isinstance(action, Input | Call) and action.variable and not callees_of(action):

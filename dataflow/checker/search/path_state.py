@@ -14,7 +14,7 @@ from dataflow.checker.search.ghosts import Ghosts
 from dataflow.checker.search.testing import Testing
 from dataflow.checker.sites import nonzero_divisors
 from dataflow.numeric.case_splitting import Case, assume_all
-from dataflow_frontend.ir.actions import Action, Assign, Call, Guard
+from dataflow_frontend.ir.actions import Action, Assign, Call, Guard, LibraryCall
 from dataflow_frontend.ir.cfg import CFG, MEMORY, Edge
 from dataflow_frontend.ir.expressions import ZERO, Expr, Num, Var
 from dataflow_frontend.ir.places import Load
@@ -74,8 +74,9 @@ class PathState:
     def enter(self, call: Action, callee: CFG) -> None:
         self.meter.step(self.state)
         # A library that calls back passes other arguments than it got.
-        is_direct = isinstance(call, Call) and not hasattr(call, "memory")
-        arguments = list(map(self._here, call.arguments)) if is_direct else []  # type: ignore[attr-defined]
+        arguments: list[Expr] = []
+        if isinstance(call, Call) and not isinstance(call, LibraryCall):
+            arguments += map(self._here, call.arguments)
         self._callers.append((self._names, list(map(self._name, call.defines))))
         self._names = {name: f"{name}@{len(self._callers)}" for name in callee.locals}
         self.cfg = callee

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
+from dataflow.checker.search.texts import CHARACTER, RandomText, Vocabulary, argument_cell
 from dataflow.interpreter import Range, Stop, World
 from dataflow.interpreter.world import UNBOUNDED, nearest
 
@@ -71,3 +73,30 @@ class RandomInputs(World):
         if low is not None and high is not None and not low <= value <= high:
             return rng.randint(low, high) if high - low < 10_000 else nearest(abs(value), bounds)
         return value
+
+
+class RandomInputsWithText(RandomInputs):
+    """Its characters make words. `vector` is the name of `argv`."""
+
+    def __init__(
+        self,
+        seed: int,
+        constants: Sequence[int],
+        vocabulary: Callable[[], Vocabulary],
+        vector: str | None,
+    ) -> None:
+        super().__init__(seed, constants)
+        self._seed, self._vocabulary, self._vector = seed, vocabulary, vector
+
+    @cached_property
+    def _text(self) -> RandomText:
+        return RandomText(self._seed, self._vocabulary())
+
+    def cell(self, name: str) -> int:
+        place = argument_cell(name, self._vector)
+        return self._text.argument(*place) if place else super().cell(name)
+
+    def next_input(self, number: int, point: int, bounds: Range) -> int:
+        if bounds == CHARACTER and number <= _MOST_INPUTS:
+            return next(self._text.stream)
+        return super().next_input(number, point, bounds)

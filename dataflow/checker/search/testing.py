@@ -4,32 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 
 from dataflow.checker.budget import Budget
 from dataflow.checker.obligations import Obligation, Site
 from dataflow.checker.report import ActiveCall, Counterexample
-from dataflow.checker.request import Request
+from dataflow.checker.request import MEMORY_KINDS, Request
 from dataflow.checker.scope import size_of
 from dataflow.checker.search.excuses import (
-    call_that_may_not_return,
     rests_on_globals_made_up,
     rests_on_memory_left_alone,
     with_valid_pointers,
 )
-from dataflow.checker.search.random_inputs import RandomInputs
+from dataflow.checker.search.final_calls import FinalCalls
+from dataflow.checker.search.metering import MeteredRuns
+from dataflow.checker.search.random_inputs import RandomInputs, RandomInputsWithText
 from dataflow.checker.search.shrinking import shrunk
+from dataflow.checker.search.texts import Replay, Vocabulary, arguments_of, text_read_by, vector_of
 from dataflow.domains.thresholds import program_constants
-from dataflow.interpreter import DEFAULT_MAX_STEPS, Interpreter, Run, State, Stop, World
-from dataflow.interpreter.running import STEPS_TO_A_PAUSE
+from dataflow.interpreter import DEFAULT_MAX_STEPS, Interpreter, Run, State, World
 from dataflow_frontend.ir.places import Load
 from dataflow_frontend.ir.program import Program
 
-_WORK_PER_STEP = 0.8
-_WORK_PER_STEP_IN_MEMORY = 2
-_WORK_PER_CELL_INITIALISED = 8
-_WORK_PER_RUN = 60
-_MOST_STEPS = 10**15
 _RUNS_THAT_ALL_OVERFLOW = 12
 _HUGE_INPUT = 2**20
 
@@ -38,7 +34,7 @@ class Testing:
     """Runs the program `scope`. `refuted` collects the sites of `kinds` that some run has failed.
 
     `open` has, at each function and point, the obligations that are still worth a search.
-    `shared` are the globals of the source, of which inlining makes locals.
+    `written` is the program before inlining, which makes locals of its globals.
     """
 
     def __init__(
@@ -46,17 +42,21 @@ class Testing:
         scope: Program,
         obligations: Sequence[Obligation],
         request: Request,
-        shared: Collection[str],
+        written: Program,
     ) -> None:
         self.scope, self.kinds, self.cfg = scope, request.sought, scope.entries[0]
         # Unless the user asks about pointers, one from outside is taken to be valid.
         self._trusts_pointers = "pointer" in request.if_violated and bool(self.cfg.function.types)
-        self._guesses, self._shared = ["escape"], shared
-        if request.if_violated and shared:
+        self._guesses, self._shared = ["escape"], written.module.globals
+        self._final_calls = FinalCalls(written)
+        if request.if_violated and self._shared:
             self._guesses += ("call", "first call")
         self.interpreter = Interpreter(scope, self.cfg)
+        self._run = MeteredRuns(self.interpreter, scope)
         constants = (n for cfg in scope.functions.values() for n in program_constants(cfg))
         self.constants = list(dict.fromkeys(constants))
+        self._vocabulary = cache(partial(Vocabulary.of, scope, self.constants))
+        self._vector = vector_of(self.cfg)
         self._at: dict[tuple[str, int], list[Obligation]] = {}
         self._copies: dict[Site, list[Obligation]] = {}
         for obligation in obligations:
@@ -64,14 +64,13 @@ class Testing:
             self._copies.setdefault(obligation.site, []).append(obligation)
         self.open = dict(self._at)
         self.scale = 1 + size_of(scope) // 100
-        self._work_per_step = _WORK_PER_STEP_IN_MEMORY if scope.uses_memory else _WORK_PER_STEP
         # The whole run, if the program has no other.
         self.only_run: Run | None = None
         self._refuted: dict[Site, Counterexample] = {}
         self._news: list[Site] = []
         self._doubts: dict[Site, str] = {}
         self._unfinished: list[Run] = []
-        self._seed = self._steps_taken = 0
+        self._seed = 0
         self._steps_without_inputs = 0.0
 
     def close(self, site: Site) -> None:
@@ -107,7 +106,7 @@ class Testing:
                 self._unfinished.append(run)
             if not run.initial and not run.inputs:
                 return
-            steps_in_all -= self._steps_taken + 20
+            steps_in_all -= self._run.steps_taken + 20
 
     def longest(self, budget: Budget) -> Iterator[None]:
         """Take a run that was cut short as far as `dataflow exec` would."""
@@ -151,7 +150,12 @@ class Testing:
         observe: Callable[[State], None] | None = None,
     ) -> Run:
         self._seed += 1
-        world = RandomInputs(self._seed, self.constants, inputs)
+        if self._seed % 2 and not inputs:
+            world: RandomInputs = RandomInputsWithText(
+                self._seed, self.constants, self._vocabulary, self._vector
+            )
+        else:
+            world = RandomInputs(self._seed, self.constants, inputs)
         run = self._run(world, initial or {}, max_steps, budget, observe)
         if not self._was_handed_null(run, world.unbounded, budget):
             self._learn_from(run, budget)
@@ -191,7 +195,7 @@ class Testing:
             return None
         if self._trusts_pointers and failed and rests_on_globals_made_up(run, failed, cfg, shared):
             return None
-        if name := call_that_may_not_return(run):
+        if fault.kind in MEMORY_KINDS and (name := self._final_calls.before(run)):
             if failed is not None:
                 self._doubts[failed.site] = f"a run fails it if {name} returns, which is not known"
             return None
@@ -200,9 +204,8 @@ class Testing:
     def _counterexample(self, run: Run) -> Counterexample:
         calls = tuple(ActiveCall(name, *position) for name, position in run.calls)
         initial = dict(sorted(run.initial.items()))
-        return Counterexample(
-            self.cfg.name, initial, run.inputs, calls, run.message or "", run.steps
-        )
+        told = run.message or "", run.steps, arguments_of(run), text_read_by(run)
+        return Counterexample(self.cfg.name, initial, run.inputs, calls, *told)
 
     def _replay(
         self,
@@ -213,35 +216,8 @@ class Testing:
         steps: int,
     ) -> Run | None:
         """The run that `dataflow exec` makes of these values, if it fails at `site`."""
-        run = self._run(World(inputs), initial, steps + 1, budget)
+        run = self._run(Replay(inputs), initial, steps + 1, budget)
         return run if self._failed_by(run) == site else None
-
-    def _run(
-        self,
-        world: World,
-        initial: Mapping[str, int],
-        max_steps: int,
-        budget: Budget,
-        observe: Callable[[State], None] | None = None,
-    ) -> Run:
-        """Where passes of a loop are taken at once, they do not count toward `max_steps`."""
-        pauses = 0
-
-        def pause() -> None:
-            nonlocal pauses
-            if pauses * STEPS_TO_A_PAUSE >= max_steps:
-                raise Stop("step-limit", "")
-            budget.spend(self._work_per_step * STEPS_TO_A_PAUSE if pauses else _WORK_PER_RUN)
-            pauses += 1
-
-        is_short = observe is not None or max_steps <= STEPS_TO_A_PAUSE
-        run = self.interpreter.run(
-            world, initial, max_steps if is_short else _MOST_STEPS, observe, pause
-        )
-        self._steps_taken = min(run.steps, pauses * STEPS_TO_A_PAUSE)
-        budget.charge(self._work_per_step * min(run.steps, STEPS_TO_A_PAUSE))
-        budget.charge(_WORK_PER_CELL_INITIALISED * run.last.cells_initialised)
-        return run
 
 
 def _is_about(obligation: Obligation, node: object) -> bool:

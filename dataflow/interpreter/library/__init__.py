@@ -21,6 +21,7 @@ from dataflow.interpreter.stops import Stop, unknown
 from dataflow_frontend.ir.actions import Call, IndirectCall, LibraryCall
 from dataflow_frontend.ir.expressions import Expr
 
+_EFFORT_OF_A_CALL = 5
 _MODULES = (allocation, conversions, files, numbers, printing, reals, scanning, sorting, strings)
 FUNCTIONS: dict[str, Callable[[Invocation], Outcome]] = {
     name: function for module in _MODULES for name, function in module.defines.functions.items()
@@ -30,6 +31,7 @@ FUNCTIONS: dict[str, Callable[[Invocation], Outcome]] = {
 def invoke(call: Invocation) -> Outcome:
     if call.name not in FUNCTIONS:
         raise unknown(f"{call.name} is not modelled")
+    call.state.effort += _EFFORT_OF_A_CALL
     return FUNCTIONS[call.name](call)
 
 

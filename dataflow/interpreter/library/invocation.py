@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
@@ -45,7 +46,7 @@ class Invocation:
         """The argument that this pointer came from, if it is one."""
         for text, value in zip(self.texts, self.values, strict=False):
             if value is pointer:
-                return str(text)
+                return re.sub(r"^&(\w+)\[0\]$", r"\1", str(text))
         return "a pointer"
 
     def reach(self, pointer: int, size: int, writes: bool, skip: int = 0) -> tuple[Block, int]:
@@ -80,6 +81,7 @@ class Invocation:
                 raise self.too_long()
             if block.size is not None and start + skip == block.size:
                 self.reach(pointer, 1, False, skip)
+            self.state.effort += 1
             yield self.number(block.load(start + skip, BYTE))
 
     def characters(self, pointer: int, limit: int | None = None) -> Iterator[int]:
@@ -92,6 +94,7 @@ class Invocation:
 
     def write(self, pointer: int, data: bytes, skip: int = 0) -> None:
         block, offset = self.reach(pointer, len(data), True, skip)
+        self.state.effort += len(data) // 2
         block.write(offset, data)
 
     def errno(self) -> int:

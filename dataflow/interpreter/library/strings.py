@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from itertools import chain, islice, takewhile
 
 from dataflow.interpreter.library.invocation import MAX_BYTES, Definitions, Invocation
-from dataflow.interpreter.memory.blocks import Pointer
+from dataflow.interpreter.memory.blocks import Kind, Pointer
 from dataflow.interpreter.memory.scalars import Unspecified
 from dataflow.interpreter.stops import fault, unknown
 from dataflow_frontend.ir import types
@@ -165,9 +165,10 @@ def _strtok_r(call: Invocation, text: int, separators: int, rest: int) -> int:
 
 @defines("strtok", "p:pp")
 def _strtok(call: Invocation, text: int, separators: int) -> int:
-    constants, key = call.state.constants, ("object", "strtok")
+    constants = call.state.constants
+    key: tuple[Kind, str] = "object", "strtok"
     if key not in constants:
         if not text:
             raise unknown("strtok goes on with a string that it was never given")
-        constants["object", "strtok"] = call.state.allocate("object", "strtok", 8)
-    return _strtok_r(call, text, separators, constants["object", "strtok"].pointer())
+        constants[key] = call.state.allocate("object", "strtok", 8)
+    return _strtok_r(call, text, separators, constants[key].pointer())
