@@ -33,6 +33,14 @@ def proves(program, analysis):
     return all(domain.assume(result[e.source], e.action.condition, False) is None for e in asserted)
 
 
+def faults_in(program):
+    """Those that the domain allows in the stores and calls of `main`. `check` would try runs first,
+    and one that fails hides a wrong proof."""
+    result = dataflow.solve(program, "intervals")["main"]
+    faults = result.analysis.domain.possible_faults
+    return set().union(*(faults(result[edge.source], edge.action) for edge in result.graph.edges))
+
+
 def test_states_read_as_those_of_the_domain():
     state = at_exit("p := &u; q := &v; u := 1; v := 2; *p := 5; a[3] := v", "intervals")
     assert (state["u"], state["a[3]"]) == (dataflow.Interval(5, 5), dataflow.Interval(2, 2))
@@ -104,10 +112,27 @@ def test_what_is_proved(analysis, body):
         f"int a[n]; for (int i = 0; i < n; i += 2) a[i] = 1; {EACH} assert(a[k] == 1);",
         f"{FILL} a[n / 2] = 0; {EACH} assert(a[k] == 7);",
         f"{FILL} ((char *)a)[1] = 1; {EACH} assert(a[k] == 7);",
+        "int a[3], b[8], m = n + 1; b[a[n % 3]] = 5; assert(b[a[m % 3]] == 5);",
+        "int a[2], *t[2] = {a, a + 1}, m = n + 1; *t[n % 2] = 7; assert(*t[m % 2] == 7);",
     ],
 )
 def test_what_is_false_is_not_proved(body):
     assert not proves(in_main(body), "octagons")
+
+
+def test_a_pointer_from_outside_may_lead_to_a_global_array():
+    body = "int *p = lookup(&n); g[0] = 0; int old = *p; g[0] = 1; assert(*p == old);"
+    assert not proves(in_main(body, "int g[2], *lookup(int *);"), "octagons")
+
+
+def test_a_null_pointer_passes_a_callee_that_tests_offsets():
+    before = "int a[8]; void g(int *p) { if (p && p < a + 4) exit(0); } void f(int *p) { g(p); }"
+    body = "if (n == 3) { f(a + 4 + n % 2); return 0; } f(n > 9 ? a + n % 2 : 0); assert(n > 9);"
+    result = dataflow.solve(in_main(body, before), "octagons", calls="strings", call_depth=1)[
+        "main"
+    ]
+    (point,) = {edge.source for edge in result.graph.edges if isinstance(edge.action, Assert)}
+    assert result[point] is not None
 
 
 def test_each_call_of_a_recursive_function_has_its_own_locals():
@@ -182,12 +207,13 @@ def test_results_pickle():
         (False, 'FILE *f = fopen("x", "r"); if (f) { fclose(f); n = fgetc(f); }'),
         (False, "static const int t[2] = {1, 2}; int *p = (int *)t; p[1] = n;"),
         (False, "scratch()[0] = n;"),
+        (False, 'char *s = 0; printf("%m %s", s);'),
+        (False, 'char *s = 0; printf("%1$s", s);'),
     ],
 )
 def test_files_constants_and_the_stack(is_safe, body):
     before = "#include <stdio.h>\nchar *scratch(void) { return __builtin_alloca(3); }"
-    report = dataflow.check(in_main(body, before), checks=["pointer"], timeout=1 + 9 * is_safe)
-    assert (report.verdict == "safe") == is_safe
+    assert ("pointer" not in faults_in(in_main(body, before))) == is_safe
 
 
 @pytest.mark.parametrize("room", [0, 1])
@@ -203,4 +229,4 @@ def test_files_constants_and_the_stack(is_safe, body):
 def test_a_count_from_the_library_is_at_most_what_was_asked_for(body, room):
     before = "".join(f"#include <{name}.h>\n" for name in ("stdio", "string", "unistd"))
     program = in_main(body.replace("ROOM", str(room)), before)
-    assert (dataflow.check(program, checks=["bounds"], timeout=5).verdict == "safe") == bool(room)
+    assert ("bounds" not in faults_in(program)) == bool(room)

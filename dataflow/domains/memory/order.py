@@ -116,11 +116,12 @@ def intersect(a: Workspace, b: Workspace) -> None:
     for name, _ in b.blocks.items():
         if b.pointers.get(terminator_of(name)) is not None:
             a.clear_pointer(terminator_of(name))
-    for holder, mine, theirs in _differences(a.pointers, b.pointers):
-        if theirs is not None:
-            if mine is not None and mine[1:] != theirs[1:]:
-                set_offset(a, holder, ANY_POINTER, ())
+    for holder, theirs in b.pointers.items():
+        mine = a.pointers.get(holder)
+        if mine is None:
             a.set_pointer(holder, theirs)
+        elif theirs.scale or mine != theirs:
+            _meet_pointers(a, b, holder, mine, theirs)
     for name, own, other in _differences(a.blocks, b.blocks):
         if other is not None:
             a.blocks = a.blocks.set(
@@ -131,6 +132,16 @@ def intersect(a: Workspace, b: Workspace) -> None:
     for fact in b.order.items():
         a.note_order(Linear(*fact))
     a.apply(lambda numbers: a.base.meet(numbers, b.numbers))
+
+
+def _meet_pointers(a: Workspace, b: Workspace, holder: str, mine: Pointer, theirs: Pointer) -> None:
+    """Keep the better one, and both of its offsets only where they are the same number."""
+    is_mine_better = mine.targets < theirs.targets and mine.leq(theirs)
+    is_same_unit = mine[1:] == theirs[1:]
+    # In a run in which it points into no object, each side has made up an offset of its own.
+    if not (is_same_unit and theirs.is_valid):
+        set_offset(b if is_mine_better or is_same_unit else a, holder, ANY_POINTER, ())
+    a.set_pointer(holder, mine if is_mine_better else theirs)
 
 
 def _differences(mine: Any, theirs: Any) -> list[tuple[str, Any, Any]]:

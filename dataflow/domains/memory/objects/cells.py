@@ -16,6 +16,7 @@ from dataflow.domains.memory.states.values import (
     ANY_VALUE,
     Value,
     is_one_object,
+    site_of,
     terminator_of,
 )
 from dataflow.domains.memory.states.workspace import Workspace
@@ -139,7 +140,7 @@ def _summarised(work: Workspace, access: Access) -> Value:
     numbers, pointer = work.block(access.object).summary(region_of(work, access))
     if numbers == Interval() and pointer == ANY_POINTER:
         return ANY_VALUE
-    if numbers.low is not None and numbers.low == numbers.high:
+    if numbers.low is not None and numbers.low == numbers.high and not pointer.has_offset:
         return Value(Num(numbers.low), pointer.targets)
     name = work.temporary()
     work.restrict(name, numbers)
@@ -257,7 +258,8 @@ def _meet(a: Interval, b: Interval) -> bool:
 
 
 def _before_write(work: Workspace, name: str) -> None:
-    if name != UNKNOWN and work.scope.object(name).name in work.scope.aliases.constraints.taken:
+    aliases, site = work.scope.aliases, site_of(name)
+    if name != UNKNOWN and (site in aliases.constraints.taken or site in aliases.escaped):
         forget_unnamed_memory(work)
 
 

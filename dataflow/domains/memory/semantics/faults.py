@@ -7,7 +7,7 @@ from dataflow.domains.memory.semantics.accesses import may_be_anywhere
 from dataflow.domains.memory.semantics.evaluation import evaluate, locate
 from dataflow.domains.memory.semantics.strings import Stretch, stretches
 from dataflow.domains.memory.states.linear import Linear
-from dataflow.domains.memory.states.values import Value, site_of
+from dataflow.domains.memory.states.values import Value
 from dataflow.domains.memory.states.workspace import Workspace
 from dataflow.pointers.extents import width_of
 from dataflow.pointers.objects import NULL, UNKNOWN
@@ -25,7 +25,7 @@ _STREAM_ARGUMENT = {
     name: number
     for number, names in enumerate(
         (
-            "fclose fseek ftell rewind feof ferror fgetc getc fprintf fscanf",
+            "fclose fflush fseek ftell rewind feof ferror fgetc getc fprintf fscanf",
             "ungetc fputc putc fputs",
             "fgets",
             "fread fwrite",
@@ -39,9 +39,9 @@ def possible_faults(work: Workspace, access: Load | Action) -> set[str]:
     if isinstance(access, Load | Store):
         return _of_place(work, access.place, isinstance(access, Store))
     if isinstance(access, IndirectCall):
-        pointer = evaluate(work, access.pointer)
-        are_functions = all(work.scope.object(t).kind == "function" for t in pointer.objects)
-        is_valid = are_functions and _is_valid(pointer) and work.constant(pointer.offset) == 0
+        callee = evaluate(work, access.pointer)
+        are_functions = all(work.scope.object(t).kind == "function" for t in callee.objects)
+        is_valid = are_functions and callee.pointer.is_valid and work.constant(callee.offset) == 0
         return set() if is_valid else {POINTER}
     call = access.call if isinstance(access, Print) else access
     return _of_call(work, call) if isinstance(call, LibraryCall) else set()
@@ -61,7 +61,7 @@ def _of_place(work: Workspace, place: Place, is_written: bool) -> set[str]:
         return faults | _of_bytes(work, start, Linear((), width_of(place)), is_written)
     # In IMP a number is the address of a cell, and only some objects have bounds.
     aliases, names = work.scope.aliases, start.objects
-    if any(isinstance(step, Field) for step in place.path) and not _is_valid(start):
+    if any(isinstance(step, Field) for step in place.path) and not start.pointer.is_valid:
         faults.add(POINTER)
     if may_be_anywhere(work, start):
         strays = aliases.with_escaped(aliases.touched(work.scope.cfg.name, place))
@@ -82,12 +82,9 @@ def _of_call(work: Workspace, call: LibraryCall) -> set[str]:
     values, faults = [evaluate(work, argument) for argument in call.arguments], set()
     if call.function in ("free", "realloc") and not (values and _can_free(work, values[0])):
         faults.add(POINTER)
-    if (number := _STREAM_ARGUMENT.get(call.function, len(values))) < len(values):
-        is_file = all(name.startswith("fopen@") for name in values[number].objects)
-        if not (
-            isinstance(call.arguments[number], Stream) or (is_file and _is_valid(values[number]))
-        ):
-            faults.add(POINTER)
+    number = _STREAM_ARGUMENT.get(call.function, len(values))
+    if number < len(values) and not _is_open_file(call, number, values[number]):
+        faults.add(POINTER)
     touched = [] if call.memory == "none" else stretches(work, call, values)
     if touched is None:
         return {BOUNDS, POINTER}
@@ -111,7 +108,7 @@ def _may_overlap(work: Workspace, one: Stretch, other: Stretch) -> bool:
 
 
 def _of_bytes(work: Workspace, start: Value, length: Linear | None, is_written: bool) -> set[str]:
-    faults = set() if _is_valid(start) else {POINTER}
+    faults = set() if start.pointer.is_valid else {POINTER}
     if UNKNOWN in start.targets:
         faults.add(BOUNDS)
     for name in start.objects:
@@ -128,15 +125,16 @@ def _lies_within(work: Workspace, offset: Linear, length: Linear, size: Linear) 
     return work.is_at_most(Linear(), offset) and work.is_at_most(offset.plus(length), size)
 
 
-def _is_valid(pointer: Value) -> bool:
-    return len(pointer.objects) == len(pointer.targets)
+def _is_open_file(call: LibraryCall, number: int, stream: Value) -> bool:
+    allowed = [name for name in stream.objects if name.startswith("fopen@")]
+    allowed += [NULL] * (call.function == "fflush")
+    return isinstance(call.arguments[number], Stream) or stream.targets.issubset(allowed)
 
 
 def _can_free(work: Workspace, pointer: Value) -> bool:
     sites = [work.scope.object(name) for name in pointer.objects]
     on_heap = all(
-        s.kind == "allocation" and not site_of(s.name).startswith(("alloca@", "fopen@"))
-        for s in sites
+        s.kind == "allocation" and not s.name.startswith(("alloca@", "fopen@")) for s in sites
     )
     is_start = not sites or work.constant(pointer.offset) == 0
     return on_heap and is_start and pointer.targets.issubset((*pointer.objects, NULL))

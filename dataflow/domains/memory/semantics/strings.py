@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from dataflow.domains.memory.objects.cells import MOST_CELLS, constant_at, terminator_in
@@ -56,6 +56,7 @@ _SIGNATURES = {
 _SIGNATURE = {name: letters for names, letters in _SIGNATURES.items() for name in names.split()}
 
 _INTEGER_SIZES = {"hh": 1, "h": 2, None: 4}
+_STANDARD_CONVERSIONS = "diouxXaAeEfFgGcspn["
 
 
 class Stretch(NamedTuple):
@@ -100,9 +101,10 @@ def stretches(work: Workspace, call: LibraryCall, values: Sequence[Value]) -> li
             text = call.arguments[number]
             if not isinstance(text, StringAddress):
                 return None
-            found += _converted(
-                work, text.data.decode("latin-1"), letter == "f", number + 1, values
-            )
+            converted = _converted(work, text, letter == "f", number + 1, values)
+            if converted is None:
+                return None
+            found += converted
     return found
 
 
@@ -152,21 +154,24 @@ def _string(work: Workspace, argument: int, string: Value, limit: Linear | None 
 
 
 def _converted(
-    work: Workspace, text: str, is_scanned: bool, first: int, values: Sequence[Value]
-) -> Iterator[Stretch]:
-    number = first
-    for flags, size, kind in (match.groups() for match in CONVERSION.finditer(text)):
-        if kind == "%" or (is_scanned and "*" in flags):
+    work: Workspace, text: StringAddress, is_scanned: bool, first: int, values: Sequence[Value]
+) -> list[Stretch] | None:
+    """What a format touches, or None if it is not plain which arguments it takes."""
+    found, number = [], first - 1
+    conversions = CONVERSION.finditer(text.data.decode("latin-1"))
+    for flags, size, kind in (match.groups() for match in conversions):
+        if kind in ("%" if is_scanned else "%m") or (is_scanned and "*" in flags):
             continue
         number += flags.count("*") + 1
-        if number > len(values):
-            return
-        value, width = values[number - 1], int(flags) if flags.isdigit() else None
+        if kind[0] not in _STANDARD_CONVERSIONS or number >= len(values):
+            return None
+        value, width = values[number], int(flags) if flags.isdigit() else None
         if is_scanned or kind == "n":
-            length = _scanned_size(kind, size, width)
-            yield Stretch(number - 1, value, None if length is None else Linear((), length), True)
+            room = _scanned_size(kind, size, width)
+            found.append(Stretch(number, value, None if room is None else Linear((), room), True))
         elif kind == "s":
-            yield Stretch(number - 1, value, None) if size else _string(work, number - 1, value)
+            found.append(Stretch(number, value, None) if size else _string(work, number, value))
+    return found
 
 
 def _scanned_size(kind: str, size: str | None, width: int | None) -> int | None:

@@ -68,6 +68,11 @@ class Pointer(NamedTuple):
     def has_offset(self) -> bool:
         return not self.targets <= _MARKS
 
+    @property
+    def is_valid(self) -> bool:
+        """Whether it surely points into one of the objects that it lists."""
+        return self.targets.isdisjoint(_MARKS)
+
     def offset(self, holder: str) -> Linear:
         return Linear(((offset_of(holder), self.scale),) if self.scale else (), self.remainder)
 

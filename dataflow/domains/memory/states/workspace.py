@@ -217,8 +217,8 @@ class Workspace:
 
 
 def is_temporary(name: str) -> bool:
-    """Whether it is a temporary, or the offset of one."""
-    return "[temporary " in name
+    """Whether it is a temporary, or the offset of one. A cell that one indexes is neither."""
+    return name.startswith(("[temporary ", "[offset of [temporary "))
 
 
 def pointer_for(choices: Sequence[Value], scale: int = 0) -> Pointer:
