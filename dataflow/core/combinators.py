@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from enum import Enum
 from typing import Any, TypeVar
 
@@ -107,9 +107,8 @@ class Lift(Lattice[V | None]):
     def narrow(self, old: V | None, new: V | None) -> V | None:
         return None if old is None or new is None else self.base.narrow(old, new)
 
-    @property
-    def needs_widening(self) -> bool:
-        return self.base.needs_widening
+    def _built_from(self) -> Sequence[Lattice[Any]]:
+        return (self.base,)
 
     def show(self, value: V | None) -> str:
         return "unreachable" if value is None else self.base.show(value)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from functools import reduce
 from typing import Any, Generic, TypeVar
 
@@ -48,9 +48,25 @@ class Lattice(Displayed, ABC, Generic[V]):
         """A value between `new` and the larger `old`. Solvers narrow only so many times."""
         return new
 
+    def _built_from(self) -> Sequence[Lattice[Any]]:
+        """The lattices that it wraps or combines. It inherits the three traits below from them."""
+        return ()
+
     @property
     def needs_widening(self) -> bool:
+        if parts := self._built_from():
+            return any(part.needs_widening for part in parts)
         return type(self).widen is not Lattice.widen
+
+    @property
+    def _most_paths(self) -> int | None:
+        """If its steps are slow: how many values a search of paths keeps by default."""
+        return min(filter(None, (part._most_paths for part in self._built_from())), default=None)
+
+    @property
+    def _has_least_joins(self) -> bool:
+        """If not, `join` is just some upper bound, and `meet` makes a better one of any two."""
+        return all(part._has_least_joins for part in self._built_from())
 
     def join_all(self, values: Iterable[V], /) -> V:
         return reduce(self.join, values, self.bottom)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from dataflow.core.lattice import Lattice, natural_order, require_lattice, show
@@ -37,9 +37,8 @@ class Product(Lattice[Parts]):
     def narrow(self, old: Parts, new: Parts) -> Parts:
         return self._each("narrow", old, new)
 
-    @property
-    def needs_widening(self) -> bool:
-        return any(factor.needs_widening for factor in self.factors)
+    def _built_from(self) -> Sequence[Lattice[Any]]:
+        return self.factors
 
     def show(self, value: Parts) -> str:
         return f"({', '.join(self._each('show', value))})"
@@ -118,9 +117,8 @@ class Map(Lattice[FrozenMap[K, V]]):
     def narrow(self, old: Mapping[K, V], new: Mapping[K, V]) -> FrozenMap[K, V]:
         return self._each(self.base.narrow, old, new)
 
-    @property
-    def needs_widening(self) -> bool:
-        return self.base.needs_widening
+    def _built_from(self) -> Sequence[Lattice[Any]]:
+        return (self.base,)
 
     def show(self, value: Mapping[K, V]) -> str:
         entries = (f"{show(key)} ↦ {self.base.show(item)}" for key, item in self.of(value).items())

@@ -34,8 +34,6 @@ class NumericDomain(Lattice[S | None]):
     name: str
     bottom = None
     top: S
-    # If its steps are slow: how many values `compare` keeps by default in its search of paths.
-    _most_paths: int | None = None
 
     @abstractmethod
     def _join(self, a: S, b: S) -> S: ...
@@ -70,6 +68,8 @@ class NumericDomain(Lattice[S | None]):
 
     @property
     def needs_widening(self) -> bool:
+        if self._built_from():
+            return super().needs_widening
         return type(self)._widen is not NumericDomain._widen
 
     def _for_graph(self, cfg: CFG) -> Self:

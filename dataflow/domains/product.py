@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Self
 
 from dataflow.core.errors import UsageError, unknown_name
+from dataflow.core.lattice import Lattice
 from dataflow.domains.environments import Environments
 from dataflow.domains.numeric import NumericDomain
 from dataflow.domains.reduction import Reduction
@@ -57,11 +58,9 @@ class ReducedProduct(NumericDomain[ProductState]):
         if len(set(self.names)) < len(self.names):
             raise UsageError(f"{self.name} names a domain twice; name each once")
         self.top = ProductState(self, (domain.top for domain in self.domains))
-        self._most_paths = min(filter(None, (d._most_paths for d in self.domains)), default=None)
 
-    @property
-    def needs_widening(self) -> bool:
-        return any(domain.needs_widening for domain in self.domains)
+    def _built_from(self) -> Sequence[Lattice[Any]]:
+        return self.domains
 
     def _for_graph(self, cfg: CFG) -> Self:
         return self._of([domain._for_graph(cfg) for domain in self.domains])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
 from dataflow.core.lattice import Lattice
@@ -25,7 +25,6 @@ class Thresholds(Lattice[S | None]):
     def __init__(self, domain: NumericDomain[S], thresholds: Iterable[int]) -> None:
         self.domain, self.top = domain, domain.top
         self.thresholds = sorted(set(thresholds))
-        self._most_paths = domain._most_paths
 
     def join(self, a: S | None, b: S | None) -> S | None:
         return self.domain.join(a, b)
@@ -44,9 +43,8 @@ class Thresholds(Lattice[S | None]):
 
     # `narrow` takes the new value whole: a bound at a threshold is as loose as an infinite one.
 
-    @property
-    def needs_widening(self) -> bool:
-        return self.domain.needs_widening
+    def _built_from(self) -> Sequence[Lattice[Any]]:
+        return (self.domain,)
 
     def show(self, value: S | None) -> str:
         return self.domain.show(value)

@@ -14,7 +14,15 @@ from dataflow.interprocedural.result import ProgramResult
 from dataflow.solvers.calls.functional import solve_functional
 from dataflow.solvers.calls.procedures import Procedure
 from dataflow.solvers.calls.valid_paths import ValidArrival, ValidPathSearch
-from dataflow.solvers.comparison import Blame, Compared, Comparison, Gap, Path, compare_with_paths
+from dataflow.solvers.comparison import (
+    Blame,
+    Cause,
+    Compared,
+    Comparison,
+    Gap,
+    Path,
+    compare_with_paths,
+)
 from dataflow.solvers.engine import collector_paused
 from dataflow.solvers.system import Settings
 from dataflow_frontend.ir.actions import Call
@@ -76,7 +84,7 @@ class _Comparer:
                     invalid = self._invalid_path(result, paths, index)
                     valid = blame.paths(paths.arrivals[point])[: 1 if invalid else None]
                     ends = flow.points[flow.tails[index]], flow.points[point]
-                    cause: Any = "invalid-path" if invalid else "call"
+                    cause: Cause = "invalid-path" if invalid else "call"
                     return Gap(cause, *ends, transition, (), [*valid, *invalid])
             return None
 

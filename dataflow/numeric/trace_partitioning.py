@@ -38,6 +38,9 @@ class _Partitions(Lattice[Partition]):
             return b if a is None else a
         return _States({**a, **{h: self.base.join(a.get(h), state) for h, state in b.items()}})
 
+    def meet(self, a: Partition, b: Partition) -> Partition:
+        return _in_both(a, b, self.base.meet)
+
     def leq(self, a: Partition, b: Partition) -> bool:
         return all(self.base.leq(state, (b or {}).get(h)) for h, state in (a or {}).items())
 
@@ -59,14 +62,17 @@ class _Partitions(Lattice[Partition]):
         return widened
 
     def narrow(self, old: Partition, new: Partition) -> Partition:
-        if old is None or new is None:
-            return None
-        narrowed = ((h, self.base.narrow(old[h], state)) for h, state in new.items() if h in old)
-        return _States({h: state for h, state in narrowed if state is not None}) or None
+        return _in_both(old, new, self.base.narrow)
 
-    @property
-    def needs_widening(self) -> bool:
-        return self.base.needs_widening
+    def _built_from(self) -> Sequence[Lattice[Any]]:
+        return (self.base,)
+
+
+def _in_both(a: Partition, b: Partition, lower: Callable[[Any, Any], Any]) -> Partition:
+    if a is None or b is None:
+        return None
+    lowered = ((history, lower(a[history], state)) for history, state in b.items() if history in a)
+    return _States({history: state for history, state in lowered if state is not None}) or None
 
 
 class Partitioned(Analysis[Partition]):

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 from dataflow.core.display import Displayed
 from dataflow.core.errors import UsageError
@@ -17,6 +17,7 @@ from dataflow.solvers.engine import collector_paused
 from dataflow.solvers.mop import Arrival, PathSearch
 
 V = TypeVar("V")
+Cause: TypeAlias = Literal["join", "widening", "invalid-path", "call"]
 
 _PATHS_SHOWN = 4
 _JOINS_TRIED = 50
@@ -38,8 +39,8 @@ class Compared(Generic[V]):
     @staticmethod
     def of(mop: Any, mfp: Any, is_searched: bool, lattice: Lattice[Any]) -> Compared[Any]:
         """MOP cannot exceed MFP, so a lower bound that has reached it is exact."""
-        if getattr(lattice, "_joins_can_gain", False) and not lattice.leq(mop, mfp):
-            # What MFP knows holds on every path, though a single path may not show it.
+        if not lattice._has_least_joins and not lattice.leq(mop, mfp):
+            # MOP is the least bound of the paths' values, and each of these is a bound of them.
             mop = lattice.meet(mop, mfp)
         same = are_equal(mop, mfp, lattice)
         return Compared(mop, mfp, same, is_searched or same)
@@ -66,12 +67,13 @@ class Path(Generic[V]):
 class Gap(Generic[V]):
     """Precision lost by the join or the widening at `lost_at`, which first shows at `shows_at`.
 
-    For a join, `edge` is the one whose effect does not distribute over it. `points` are all that
-    differ for this reason, and `paths` some of those that lead to `shows_at`. The other two
-    causes lie behind the call at `lost_at`: an invalid path, or any other loss in the callee.
+    For a join, `edge` is the one whose effect does not distribute over it, or None if the join is
+    not the least bound. `points` are all that differ for this reason, and `paths` some of those
+    that lead to `shows_at`. The other two causes lie behind the call at `lost_at`: an invalid
+    path, or any other loss in the callee.
     """
 
-    cause: Literal["join", "widening", "invalid-path", "call"]
+    cause: Cause
     lost_at: Hashable
     shows_at: Hashable
     edge: Any
@@ -144,10 +146,33 @@ class Blame(Generic[V]):
             elif gap := self.at_call(self, point):
                 gaps.append(replace(gap, points=self._claim(point, unexplained)))
             elif point in widened:
-                name, paths = self.flow.points[point], self.paths(self.search.arrivals[point])
-                affected = self._claim(point, unexplained)
-                gaps.append(Gap("widening", name, name, None, affected, paths))
+                gaps.append(self._gap_at(point, "widening", unexplained))
+        if not self.lattice._has_least_joins:
+            gaps += self._inexact_joins([p for p in in_flow_order if p in unexplained])
         return gaps
+
+    def _inexact_joins(self, points: list[int]) -> Iterator[Gap[V]]:
+        """Where no edge and no widening loses anything, a join has lost it by itself."""
+        flow, unexplained = self.flow, set(points)
+        for start in flow.starts:
+            if not self.incoming[start]:
+                # What differs on entry was lost in a caller.
+                self._claim(start, unexplained)
+
+        def is_inherited(point: int) -> bool:
+            return any(flow.tails[edge] in unexplained for edge in self.incoming[point])
+
+        for point in sorted(points, key=is_inherited):
+            if point not in unexplained or not self.search.arrivals[point]:
+                continue
+            if len(self.incoming[point]) + (point in flow.starts) > 1:
+                yield self._gap_at(point, "join", unexplained)
+            elif not is_inherited(point):
+                yield self._join_gap(self.incoming[point][0], self._claim(point, unexplained))
+
+    def _gap_at(self, point: int, cause: Cause, unexplained: set[int]) -> Gap[V]:
+        name, paths = self.flow.points[point], self.paths(self.search.arrivals[point])
+        return Gap(cause, name, name, None, self._claim(point, unexplained), paths)
 
     def _claim(self, origin: int, unexplained: set[int]) -> list[Hashable]:
         claimed, queue = [], deque([origin])

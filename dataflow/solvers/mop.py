@@ -86,7 +86,7 @@ class PathSearch(Generic[V]):
 
 def budget_for(lattice: Lattice[Any], budget: int) -> int:
     """A lattice whose steps are slow may have a smaller default."""
-    return getattr(lattice, "_most_paths", None) or budget if budget == DEFAULT_BUDGET else budget
+    return (lattice._most_paths or budget) if budget == DEFAULT_BUDGET else budget
 
 
 def hashable(value: Any, lattice: Lattice[Any]) -> Hashable:

@@ -119,6 +119,7 @@ def test_mop_lies_below_mfp_and_each_difference_is_explained():
     assert with_differences == names
 
 
+@pytest.mark.parametrize("options", [{}, {"unroll": 1}, {"thresholds": [9]}])
 @pytest.mark.parametrize(
     ("name", "text"),
     [
@@ -126,9 +127,15 @@ def test_mop_lies_below_mfp_and_each_difference_is_explained():
         ("intervals", "if a then c := 1 else c := 5; t[c] := 4; skip"),
     ],
 )
-def test_a_fact_about_an_array_that_only_mfp_has_is_no_gap(name, text):
-    comparison = dataflow.compare(dataflow.parse(text).main, name)
+def test_a_fact_about_an_array_that_only_mfp_has_is_no_gap(name, text, options):
+    comparison = dataflow.compare(dataflow.parse(text).main, name, **options)
     assert {row.equal for row in comparison.values()} == {True}
+
+
+def test_a_join_that_forgets_a_bound_of_a_counter_is_a_gap():
+    cfg = dataflow.parse("if ? then { skip; a := 2 } else a := -7; t[a] := 0; a := a + 1").main
+    gaps = dataflow.compare(cfg, "constant-propagation").gaps
+    assert [(g.cause, g.lost_at, g.points) for g in gaps if g.edge is None] == [("join", 5, [5])]
 
 
 @examples(30)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from dataflow.core.lattice import Lattice
 from dataflow.domains.memory import order
 from dataflow.domains.memory.display import of_variables, segment_texts
 from dataflow.domains.memory.objects.lifetimes import fill_with_zeros
@@ -36,8 +37,9 @@ class MemoryDomain(NumericDomain[MemoryState]):
     A state of `base` is accepted in place of one of its own, as one in which memory is unknown.
     """
 
-    # A store at an index that a join has made unknown names a cell that no single path has.
-    _joins_can_gain = True
+    # A state has only so many cells, segments and facts of order, and only those that the way to
+    # it has named. Many more are true, so two states have no least upper bound.
+    _has_least_joins = False
 
     def __init__(self, base: NumericDomain[Any], cfg: CFG, has_segments: bool = True) -> None:
         self.base, self.scope, self.name = base, Scope(base, cfg, has_segments), base.name
@@ -52,9 +54,8 @@ class MemoryDomain(NumericDomain[MemoryState]):
             raise AttributeError(name)
         return getattr(self.base, name)
 
-    @property
-    def needs_widening(self) -> bool:
-        return self.base.needs_widening
+    def _built_from(self) -> Sequence[Lattice[Any]]:
+        return (self.base,)
 
     def _for_graph(self, cfg: CFG) -> Any:
         """The base alone: the analysis combines it anew if that graph needs it."""

@@ -95,11 +95,17 @@ class TargetMaps(Lattice[Targets | None]):
     def __init__(self, domain: MemoryDomain) -> None:
         self.domain = domain
 
+    def _built_from(self) -> Sequence[Lattice[Any]]:
+        return (self.domain,)
+
     def of(self, state: MemoryState | None) -> Targets | None:
         return None if state is None else Targets(self.domain, state)
 
     def join(self, a: Targets | None, b: Targets | None) -> Targets | None:
         return self.of(self.domain.join(state_of(a), state_of(b)))
+
+    def meet(self, a: Targets | None, b: Targets | None) -> Targets | None:
+        return self.of(self.domain.meet(state_of(a), state_of(b)))
 
     def leq(self, a: Targets | None, b: Targets | None) -> bool:
         return self.domain.leq(state_of(a), state_of(b))

@@ -42,6 +42,11 @@ def gap_explanation(comparison: Comparison[Any], gap: Gap[Any]) -> str:
             f"Precision is lost in the call at {where}: the callee joins or widens its paths, or "
             f"was solved for several calls at once. This shows at {points}."
         )
+    if gap.edge is None:
+        return (
+            f"Precision is lost by the join at {where}: it forgets a fact that holds on each "
+            f"path, perhaps one that the table leaves out. This shows at {points}."
+        )
     return (
         f"Precision is lost by the join at {where}: MFP merges the paths there, and {gap.edge} "
         f"then gives less for the merged value than for each path alone. This shows at {points}."
