@@ -17,11 +17,32 @@ from dataflow_frontend.source import from_text
 
 S = TypeVar("S")
 
+# No program has such a name, and it sorts last, so elimination picks it first.
+AUXILIARY = "\U0010ffff"
+
+# Where the difference of its two sides lies if a comparison holds.
+DIFFERENCES: dict[str, Bounds] = {
+    "==": (0, 0),
+    "<": (None, -1),
+    "<=": (None, 0),
+    ">": (1, None),
+    ">=": (0, None),
+}
 
 _TESTS = ("!", *COMPARISONS, *LOGICAL)
 _MAX_TESTS_AS_NUMBERS = 4
 # Past this, the relational domains split a state or give up constraints.
 _MAX_SIZE = 40
+
+
+class ExactQuotient(Binary):
+    """A division that is known to leave no remainder."""
+
+    __slots__ = ()
+
+
+class NoValue(Exception):
+    """No run gets through the expression."""
 
 
 class NumericDomain(Lattice[S | None]):

@@ -9,10 +9,9 @@ from typing import Any, Self
 from dataflow.core.errors import UsageError, unknown_name
 from dataflow.core.lattice import Lattice
 from dataflow.domains.environments import Environments
-from dataflow.domains.numeric import NumericDomain
+from dataflow.domains.numeric import NoValue, NumericDomain
 from dataflow.domains.reduction import Reduction
 from dataflow.domains.relational.constraints import Row
-from dataflow.domains.relational.linearisation import NoValue
 from dataflow.domains.states import AbstractState
 from dataflow.domains.values.domain import Bounds, ValueDomain
 from dataflow_frontend.ir.cfg import CFG

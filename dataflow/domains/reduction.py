@@ -6,18 +6,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
-from dataflow.domains.numeric import NumericDomain
+from dataflow.domains.numeric import DIFFERENCES, ExactQuotient, NoValue, NumericDomain
 from dataflow.domains.relational.affine import linear_form
 from dataflow.domains.relational.constraints import Row, as_sum, eliminate, reduced
-from dataflow.domains.relational.domain import DIFFERENCES
-from dataflow.domains.relational.linearisation import ExactQuotient, NoValue, wrapping_shift
 from dataflow.domains.values.congruences import Congruence
 from dataflow.domains.values.domain import Bounds
-from dataflow.domains.values.intervals import Interval
+from dataflow.domains.values.intervals import Interval, wrapping_shift
 from dataflow_frontend.ir.expressions import ZERO, Binary, Expr, Num, Var, Wrap
 
 # Two parts can go on improving each other's bounds for ever, so the exchange is cut off.
-MAX_ROUNDS = 4
+_MAX_ROUNDS = 4
 _MAX_EQUALITIES = 12
 _MAX_REWRITINGS = 3
 _MAX_SIMPLIFIED_NODES = 64
@@ -160,7 +158,7 @@ class Reduction:
     def exchange(self, before: Sequence[Any], variables: Iterable[str]) -> None:
         """Pass on what is known of `variables`, and of all that have changed since `before`."""
         names = dict.fromkeys(variables)
-        for _ in range(MAX_ROUNDS):
+        for _ in range(_MAX_ROUNDS):
             for index, domain, part in self._each():
                 if part is not before[index]:
                     names.update(dict.fromkeys(sorted(domain._changed(before[index], part))))

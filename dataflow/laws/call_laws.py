@@ -10,6 +10,7 @@ from dataflow.api import solve
 from dataflow.core.analysis import Analysis
 from dataflow.core.pointwise import FrozenMap
 from dataflow.interprocedural.across_calls import solve_across_calls
+from dataflow.laws.effect_laws import listing
 from dataflow.laws.lattice_laws import unless_below
 from dataflow.laws.search import Evidence, Law, Search, Sort, given
 from dataflow.numeric.analysis import NumericAnalysis
@@ -29,15 +30,15 @@ def has_own_calls(analysis: Analysis[Any]) -> bool:
 
 def try_calls(search: Search, analysis: Analysis[Any], programs: Iterable[Program]) -> None:
     for program in programs:
-        sort = Sort([program], lambda each: each.source.text, label=_listed)
+        sort = Sort([program], lambda each: each.source.text, label=_label)
         for law in CALL_LAWS:
             search.run(law, analysis, {"program": sort}, 1)
 
 
-def _listed(_: str, program: Program) -> list[str]:
+def _label(_: str, program: Program) -> list[str]:
     if program.source.path != "<text>":
         return [f"in {program.source.path}"]
-    return [f"{n:>2} │ {line}" for n, line in enumerate(program.source.text.splitlines(), 1)]
+    return listing(program.source.text)
 
 
 def _calls(analysis: Analysis[Any], program: Program) -> Iterator[tuple[Any, ...]]:

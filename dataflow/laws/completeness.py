@@ -186,9 +186,10 @@ def try_precision(search: Search, gamma: Concretisation, op: str, values: Sort, 
     if unary:
         sorts["b"] = replace(values, items=[gamma.domain.constant(0)])
         sorts["ys"] = replace(sets, items=_SETS[:1])
+    tests = _Operator.best, _Operator.backward_complete, _Operator.forward_complete
     laws = [
-        Law(f"{name} {op}", statement, getattr(_Operator, name.replace("-", "_")), required=False)
-        for name, statement in PROPERTIES.items()
+        Law(f"{name} {op}", statement, test, required=False)
+        for (name, statement), test in zip(PROPERTIES.items(), tests, strict=True)
     ]
     for law in laws:
         search.run(law, operator, sorts, cases)

@@ -60,13 +60,16 @@ def program_sort(program: CFG, generated: bool) -> Sort:
     """A generated program is shrunk and listed; a user's is named."""
 
     def label(_: str, cfg: CFG) -> list[str]:
-        if not generated:
-            return [f"in {cfg.source.path}, function {cfg.name}"]
-        lines = cfg.source.text.splitlines()
-        return [f"{number:>2} │ {line}" for number, line in enumerate(lines, 1)]
+        if generated:
+            return listing(cfg.source.text)
+        return [f"in {cfg.source.path}, function {cfg.name}"]
 
     reductions = simpler_programs if generated else lambda _: ()
     return Sort([program], lambda cfg: cfg.source.text, reductions, label)
+
+
+def listing(text: str) -> list[str]:
+    return [f"{number:>2} │ {line}" for number, line in enumerate(text.splitlines(), 1)]
 
 
 def edge_sort(analysis: Analysis[Any], generated: bool) -> Sort:

@@ -139,7 +139,7 @@ def growing_sequences(lattice: Lattice[Any], values: Sort) -> Sort:
         sequences += (lambda n, k=k: lattice.constant(k(n)) for k in _NUMBERS)
     elif isinstance(lattice, NumericDomain):
         for x, y in zip(_NUMBERS, (*_NUMBERS[1:], lambda n: n), strict=True):
-            sequences.append(lambda n, x=x, y=y: point(lattice, {"x": x(n), "y": y(n)}))  # type: ignore[misc]
+            sequences.append(lambda n, x=x, y=y: singleton(lattice, {"x": x(n), "y": y(n)}))  # type: ignore[misc]
     items = values.items
     for stride in (1, -1) if items else ():
         few = items[::stride][:16]
@@ -158,7 +158,7 @@ _NUMBERS: tuple[Callable[[int], int], ...] = (
 )
 
 
-def point(domain: NumericDomain[Any], state: dict[str, int]) -> Any:
+def singleton(domain: NumericDomain[Any], state: dict[str, int]) -> Any:
     """A value of `domain` that holds `state`."""
     value = domain.top
     for variable, number in state.items():

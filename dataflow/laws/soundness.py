@@ -19,7 +19,7 @@ from dataflow.interpreter import Interpreter, Range, State, Stop, World
 from dataflow.interpreter.world import UNBOUNDED, nearest
 from dataflow.laws.effect_laws import Solutions, where
 from dataflow.laws.lattice_laws import shown
-from dataflow.laws.samples import point
+from dataflow.laws.samples import singleton
 from dataflow.laws.search import Case, Evidence, Law, Sort, Vacuous, given
 from dataflow.numeric.analysis import NumericAnalysis
 from dataflow.numeric.trace_partitioning import Partitioned
@@ -91,26 +91,26 @@ def _a_value_excludes(domain: NumericDomain[Any], value: Any, state: Mapping[str
     )
 
 
-def _point(analysis: NumericAnalysis, state: dict[str, int]) -> Any:
+def _singleton(analysis: NumericAnalysis, state: dict[str, int]) -> Any:
     """A few states serve many cases, and some domains take long to build one."""
-    known = _points_in(id(analysis.domain), analysis.graph)
+    known = _singletons_in(id(analysis.domain), analysis.graph)
     if (key := tuple(state.items())) not in known:
         # The entry keeps the domain alive, so that no other gets its id.
-        known[key] = point(analysis.domain, state), analysis.domain
+        known[key] = singleton(analysis.domain, state), analysis.domain
     return known[key][0]
 
 
 @lru_cache(maxsize=1)
-def _points_in(domain: int, cfg: CFG) -> dict[object, tuple[Any, object]]:
+def _singletons_in(domain: int, cfg: CFG) -> dict[object, tuple[Any, object]]:
     return {}
 
 
 def _holds(analysis: NumericAnalysis, value: Any, state: dict[str, int]) -> bool:
-    return analysis.domain.leq(_point(analysis, state), value)
+    return analysis.domain.leq(_singleton(analysis, state), value)
 
 
 def _with_state(analysis: NumericAnalysis, case: Case) -> Case:
-    domain, single = analysis.domain, _point(analysis, case["state"])
+    domain, single = analysis.domain, _singleton(analysis, case["state"])
     return case | {name: domain.join(case[name], single) for name in "ab" if name in case}
 
 

@@ -12,7 +12,6 @@ from fractions import Fraction
 from functools import cached_property, partial
 from itertools import combinations, islice, permutations
 from math import ceil, floor
-from typing import Any
 
 from dataflow.domains.environments import Environment, Environments
 from dataflow.domains.filters.forms import Linear, Quadratic, contraction, linear, root
@@ -179,7 +178,7 @@ class Ellipsoids(NumericDomain[Ellipses]):
             *(Binary("<=", form.expression(), Num(bound)) for form, bound in levels),
         ]
 
-    def _without_ranges(self, state: Ellipses, ranges: Mapping[str, tuple[int, int]]) -> Any:
+    def _without_ranges(self, state: Ellipses, ranges: Mapping[str, tuple[int, int]]) -> Ellipses:
         return replace(state, box=_BOXES._without_ranges(state.box, ranges))
 
 

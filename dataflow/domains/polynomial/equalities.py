@@ -16,7 +16,7 @@ from math import isqrt
 from typing import Self
 
 from dataflow.core.errors import UsageError
-from dataflow.domains.numeric import NumericDomain, is_test, tested_outcome
+from dataflow.domains.numeric import NoValue, NumericDomain, is_test, tested_outcome
 from dataflow.domains.polynomial import printing
 from dataflow.domains.polynomial.groebner import Substitution
 from dataflow.domains.polynomial.ideals import OLD_VALUE, Ideal, eliminated
@@ -31,7 +31,6 @@ from dataflow.domains.polynomial.rings import Polynomial, Ring, degree
 from dataflow.domains.program_features import suggested_degree
 from dataflow.domains.relational.affine import linear_form
 from dataflow.domains.relational.constraints import Row, as_terms
-from dataflow.domains.relational.linearisation import NoValue
 from dataflow.domains.states import AbstractState
 from dataflow.domains.values.domain import Bounds
 from dataflow_frontend.ir.arithmetic import COMPARISONS

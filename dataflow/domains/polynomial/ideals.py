@@ -6,9 +6,10 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
+from dataflow.domains.numeric import AUXILIARY
 from dataflow.domains.polynomial.groebner import Substitution, common_polynomials, completed
 from dataflow.domains.polynomial.rings import Polynomial, Ring, ascending, degree, leading
-from dataflow.domains.relational.linearisation import AUXILIARY
+from dataflow.domains.relational.blocks import connected
 
 # An ideal's ring needs this variable for an assignment.
 OLD_VALUE = AUXILIARY
@@ -40,8 +41,9 @@ class Ideal:
         return cls(ring, basis)
 
     def __eq__(self, other: object) -> bool:
-        alike = isinstance(other, Ideal) and self.ring.variables == other.ring.variables
-        return alike and isinstance(other, Ideal) and self.basis == other.basis
+        if not isinstance(other, Ideal):
+            return False
+        return self.ring.variables == other.ring.variables and self.basis == other.basis
 
     def __hash__(self) -> int:
         return self._hash
@@ -93,19 +95,13 @@ class Ideal:
 
     def parts(self) -> list[Ideal]:
         """Ideals on different variables, of which this is the sum."""
-        groups: list[tuple[set[str], list[int]]] = []
-        for place, polynomial in enumerate(self.basis):
-            names, places = set(self.ring.occurring(polynomial)), [place]
-            for group in [group for group in groups if not names.isdisjoint(group[0])]:
-                groups.remove(group)
-                names, places = names | group[0], places + group[1]
-            groups.append((names, places))
-        if len(groups) == 1 and len(groups[0][0]) == len(self.ring.variables):
-            return [self]
+        members = [(self.ring.occurring(polynomial), polynomial) for polynomial in self.basis]
         parts = []
-        for names, places in groups:
-            ring, basis = Ring(names), (self.basis[place] for place in sorted(places))
-            parts.append(Ideal(ring, ring.adopt(basis, self.ring.variables)))
+        for group in connected((member[0], member) for member in members):
+            ring = Ring(name for names, _ in group for name in names)
+            if ring.variables == self.ring.variables:
+                return [self]
+            parts.append(Ideal(ring, ring.adopt((p for _, p in group), self.ring.variables)))
         return parts
 
 

@@ -12,14 +12,13 @@ from functools import lru_cache, reduce
 from itertools import chain, combinations, combinations_with_replacement, islice, product
 from typing import Any, Self, TypeAlias
 
-from dataflow.domains.numeric import NumericDomain
+from dataflow.domains.numeric import NoValue, NumericDomain
 from dataflow.domains.polynomial.equalities import PolynomialEqualities
 from dataflow.domains.polynomial.ideals import Ideal
 from dataflow.domains.polynomial.reading import TooLarge, as_polynomial, unknowns
 from dataflow.domains.product import ProductState, ReducedProduct
 from dataflow.domains.relational.affine import linear_form
 from dataflow.domains.relational.constraints import Terms, as_sum, as_terms
-from dataflow.domains.relational.linearisation import NoValue
 from dataflow.domains.relational.octagons import Octagons
 from dataflow.domains.relational.polyhedra import Polyhedra, polyhedra_available
 from dataflow.domains.values.congruences import Congruence

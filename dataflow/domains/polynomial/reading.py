@@ -8,9 +8,9 @@ from itertools import product
 from math import prod
 from typing import Any, Self
 
+from dataflow.domains.numeric import AUXILIARY, ExactQuotient, NoValue
 from dataflow.domains.polynomial.ideals import Ideal
 from dataflow.domains.polynomial.rings import Polynomial, degree
-from dataflow.domains.relational.linearisation import AUXILIARY, ExactQuotient, NoValue
 from dataflow_frontend.ir.arithmetic import ARITHMETIC, divide
 from dataflow_frontend.ir.expressions import Binary, Expr, Num, Unary, Var
 

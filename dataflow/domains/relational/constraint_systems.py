@@ -15,7 +15,7 @@ from dataflow.domains.relational.constraints import (
     eliminate,
     reduced,
 )
-from dataflow.domains.values.domain import spread_hash
+from dataflow.domains.values.elements import spread_hash
 
 _MAX_REWRITTEN = 12
 

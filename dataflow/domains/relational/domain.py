@@ -5,24 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from dataflow.domains.environments import Environments
-from dataflow.domains.numeric import is_test, tested_outcome
+from dataflow.domains.numeric import AUXILIARY, DIFFERENCES, NoValue, is_test, tested_outcome
 from dataflow.domains.relational.affine import Affine, linear_form
 from dataflow.domains.relational.blocks import Relations
 from dataflow.domains.relational.constraints import MAX_CONSTANT, Row
 from dataflow.domains.relational.decomposition import B, Decomposed
-from dataflow.domains.relational.linearisation import AUXILIARY, Linearisation, NoValue
+from dataflow.domains.relational.linearisation import Linearisation
 from dataflow.domains.values.domain import Bounds
 from dataflow.domains.values.intervals import Interval, Intervals
 from dataflow_frontend.ir.expressions import ZERO, Binary, Expr, Var
-
-# Where the difference of its two sides lies if a comparison holds.
-DIFFERENCES: dict[str, Bounds] = {
-    "==": (0, 0),
-    "<": (None, -1),
-    "<=": (None, 0),
-    ">": (1, None),
-    ">=": (0, None),
-}
 
 _BOXES = Environments(Intervals())
 _OLD_VALUE = AUXILIARY

@@ -8,10 +8,9 @@ from functools import cached_property
 from math import gcd
 from typing import NamedTuple
 
-from dataflow.domains.numeric import NumericDomain, is_test, tested_outcome
+from dataflow.domains.numeric import AUXILIARY, NumericDomain, is_test, tested_outcome
 from dataflow.domains.relational.constraints import MAX_CONSTANT, Row, as_sum, as_terms, echelon
 from dataflow.domains.relational.hermite import Vector, congruences, hermite_form, plus, reduced
-from dataflow.domains.relational.linearisation import AUXILIARY
 from dataflow.domains.states import AbstractState
 from dataflow.domains.values.congruences import Congruence
 from dataflow.domains.values.domain import Bounds
@@ -36,8 +35,9 @@ class Grid(AbstractState):
         self.basis = {name: vector for name, vector in basis.items() if name not in free}
 
     def __eq__(self, other: object) -> bool:
-        alike = isinstance(other, Grid) and self.variables == other.variables
-        return alike and isinstance(other, Grid) and self.basis == other.basis
+        if not isinstance(other, Grid):
+            return False
+        return self.variables == other.variables and self.basis == other.basis
 
     def __hash__(self) -> int:
         return hash((self.variables, frozenset(self.basis[_ONE].items()), len(self.basis)))
@@ -161,9 +161,7 @@ class LinearCongruences(NumericDomain[Grid]):
     def _changed(self, before: Grid, after: Grid) -> Iterable[str]:
         rows = (row for name, row in after.basis.items() if row != before.basis.get(name))
         gone = (row for name, row in before.basis.items() if row != after.basis.get(name))
-        names = {
-            name for row in (*rows, *gone) for name in row
-        } | after.variables - before.variables
+        names = (after.variables - before.variables).union(*rows, *gone)
         touched = (Var(name) for name in names & after.variables)
         return (v.name for v in touched if self._residue(before, v) != self._residue(after, v))
 

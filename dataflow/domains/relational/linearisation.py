@@ -9,16 +9,14 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
+from dataflow.domains.numeric import AUXILIARY, ExactQuotient, NoValue
 from dataflow.domains.relational.affine import Affine, combine_linearly, linear_form
 from dataflow.domains.relational.blocks import Relations
 from dataflow.domains.relational.constraints import Row
-from dataflow.domains.values.intervals import Interval, Intervals
+from dataflow.domains.values.intervals import Interval, Intervals, wrapping_shift
 from dataflow_frontend.ir.arithmetic import COMPARISONS, LOGICAL
 from dataflow_frontend.ir.expressions import Binary, Choice, Expr, Unary, Wrap
 from dataflow_frontend.ir.opaque.operations import Bitwise
-
-# No program has such a name, and it sorts last, so elimination picks it first.
-AUXILIARY = "\U0010ffff"
 
 # Past these sizes a term is only an interval, which keeps very long expressions cheap.
 _MAX_AUXILIARIES = 6
@@ -28,16 +26,6 @@ _MAX_SHIFT = 65
 _INTERVALS = Intervals()
 
 Constrain: TypeAlias = Callable[[Relations, Sequence[Row]], Relations | None]
-
-
-class ExactQuotient(Binary):
-    """A division that is known to leave no remainder."""
-
-    __slots__ = ()
-
-
-class NoValue(Exception):
-    """No run gets through the expression."""
 
 
 class _Division(NamedTuple):
@@ -247,15 +235,6 @@ class Linearisation:
         form = Affine(0, {self.auxiliaries[-1]: 1})
         self.require(form, values.low, values.high)
         return form
-
-
-def wrapping_shift(node: Wrap, values: Interval) -> int | None:
-    """What `node` adds to its operand, if that is the same for all of `values`."""
-    if values.low is None or values.high is None:
-        return None
-    size = node.high - node.low + 1
-    turns = (values.low - node.low) // size
-    return -turns * size if turns == (values.high - node.low) // size else None
 
 
 def _sign(values: Interval) -> int:

@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from dataflow.domains.relational.blocks import VariableBlock
 from dataflow.domains.relational.constraints import MAX_CONSTANT, Row, Terms
-from dataflow.domains.values.domain import spread_hash
+from dataflow.domains.values.elements import spread_hash
 
 # A variable with the coefficient 1 or -1.
 Signed: TypeAlias = tuple[str, int]

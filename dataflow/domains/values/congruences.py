@@ -5,7 +5,8 @@ from __future__ import annotations
 from math import gcd
 from typing import Any, Final
 
-from dataflow.domains.values.domain import Bounds, Value, ValueDomain, spread_hash
+from dataflow.domains.values.domain import Bounds, ValueDomain
+from dataflow.domains.values.elements import Value, spread_hash
 from dataflow_frontend.ir import arithmetic
 
 

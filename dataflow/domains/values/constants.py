@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from dataflow.core.combinators import Extreme, Flat
-from dataflow.domains.values.domain import Bounds, Value, ValueDomain, spread_hash
+from dataflow.domains.values.domain import Bounds, ValueDomain
+from dataflow.domains.values.elements import Value, spread_hash
 from dataflow_frontend.ir.arithmetic import ARITHMETIC, HUGE
 
 _FLAT: Flat[int] = Flat()

@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from typing import Any, Final
 
 from dataflow.core.errors import UsageError
-from dataflow.domains.values.domain import Bounds, Value, ValueDomain, spread_hash
+from dataflow.domains.values.domain import Bounds, ValueDomain
+from dataflow.domains.values.elements import Value, spread_hash
 from dataflow_frontend.ir.arithmetic import HUGE
+from dataflow_frontend.ir.expressions import Wrap
 
 _TINY = -HUGE
 
@@ -178,6 +180,15 @@ class Intervals(ValueDomain[Interval]):
             part = self._clipped(low, high)
             others.append(part if sign > 0 else self.negate(part))
         return self.join_all(others)
+
+
+def wrapping_shift(node: Wrap, values: Interval) -> int | None:
+    """What `node` adds to its operand, if that is the same for all of `values`."""
+    if values.low is None or values.high is None:
+        return None
+    size = node.high - node.low + 1
+    turns = (values.low - node.low) // size
+    return -turns * size if turns == (values.high - node.low) // size else None
 
 
 def _magnitudes(a: Interval) -> list[tuple[int, int, int | None]]:

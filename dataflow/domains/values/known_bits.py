@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from dataflow.domains.values.congruences import Congruence
-from dataflow.domains.values.domain import Bounds, Value, ValueDomain
+from dataflow.domains.values.domain import Bounds, ValueDomain
+from dataflow.domains.values.elements import Value
 from dataflow.domains.values.intervals import Interval
 from dataflow_frontend.ir.expressions import Binary, Expr, Num, Var
 from dataflow_frontend.ir.opaque.operations import Bitwise

@@ -9,7 +9,8 @@ from math import gcd, log
 from typing import Any
 
 from dataflow.domains.values.congruences import Congruence
-from dataflow.domains.values.domain import Bounds, Value, ValueDomain
+from dataflow.domains.values.domain import Bounds, ValueDomain
+from dataflow.domains.values.elements import Value
 from dataflow_frontend.ir import arithmetic
 from dataflow_frontend.ir.expressions import ZERO, Binary, Expr, Num, Var
 from dataflow_frontend.ir.opaque.operations import Bitwise

@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Final, TypeAlias
 from dataflow.core.errors import UsageError
 from dataflow.core.lattice import Lattice
 from dataflow.domains.values.congruences import Congruence
-from dataflow.domains.values.domain import Value
+from dataflow.domains.values.elements import Value
 
 Number: TypeAlias = int | Fraction
 

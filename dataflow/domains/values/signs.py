@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import cache
 
 from dataflow.core.errors import unknown_name
-from dataflow.domains.values.domain import Bounds, Value, ValueDomain
+from dataflow.domains.values.domain import Bounds, ValueDomain
+from dataflow.domains.values.elements import Value
 from dataflow.domains.values.intervals import Interval
 
 _NEGATIVE, _ZERO, _POSITIVE = 1, 2, 4
