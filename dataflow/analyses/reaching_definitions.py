@@ -1,6 +1,6 @@
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from dataflow.core.genkill import GenKill
@@ -26,7 +26,6 @@ class ReachingDefinitions(GenKill[Definition]):
     direction = "forward"
     kind = "may"
     dependants = "Defs"
-    _fact_names: Mapping[Definition, str] = {}
 
     def setup(self) -> None:
         if getattr(self.graph, "labels", None):

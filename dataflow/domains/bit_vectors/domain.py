@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
 
 from dataflow.domains.bit_vectors.deciding import contradict
+from dataflow.domains.bit_vectors.witnesses import has_witness
 from dataflow.domains.environments import Environment, Environments
 from dataflow.domains.numeric import NumericDomain
 from dataflow.domains.states import AbstractState
@@ -124,7 +125,8 @@ class BitVectors(NumericDomain[Facts]):
         tests, definitions = state.around(test)
         if _written_out(left, definitions) == _written_out(right, definitions):
             return replace(state, box=box) if COMPARISONS[op](0, 0) else None
-        if contradict(tests, definitions, partial(_BOXES.evaluate, box)):
+        question = tests, definitions, partial(_BOXES.evaluate, box)
+        if not has_witness(*question) and contradict(*question):
             return None
         if _is_in_box(test, box) and not definitions:
             return replace(state, box=box)

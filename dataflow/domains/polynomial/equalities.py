@@ -18,8 +18,8 @@ from typing import Self
 from dataflow.core.errors import UsageError
 from dataflow.domains.numeric import NoValue, NumericDomain, is_test, tested_outcome
 from dataflow.domains.polynomial import printing
-from dataflow.domains.polynomial.groebner import Substitution
-from dataflow.domains.polynomial.ideals import OLD_VALUE, Ideal, eliminated
+from dataflow.domains.polynomial.ideals import OLD_VALUE, Ideal, in_order
+from dataflow.domains.polynomial.operations import assigned, joined, normal_form, projected
 from dataflow.domains.polynomial.reading import (
     MAX_DEGREE,
     Quotient,
@@ -33,11 +33,14 @@ from dataflow.domains.relational.affine import linear_form
 from dataflow.domains.relational.constraints import Row, as_terms
 from dataflow.domains.states import AbstractState
 from dataflow.domains.values.domain import Bounds
+from dataflow.domains.values.intervals import Interval
 from dataflow_frontend.ir.arithmetic import COMPARISONS
 from dataflow_frontend.ir.cfg import CFG
 from dataflow_frontend.ir.expressions import Binary, Expr, Var
 
 _MAX_DEFINITIONS, _MAX_DEFINITION_TERMS = 2, 5
+
+_sum = lru_cache(maxsize=1024)(Ideal.sum)
 
 
 class Ideals(AbstractState):
@@ -57,19 +60,29 @@ class Ideals(AbstractState):
 
     def on(self, variables: Iterable[str]) -> list[Ideal]:
         names = set(variables)
-        return _in_order(p for p in self.parts if not names.isdisjoint(p.ring.variables))
+        return in_order(p for p in self.parts if not names.isdisjoint(p.ring.variables))
 
     def ideal(self, variables: Sequence[str]) -> Ideal:
         """All that bears on `variables`, in a ring that has them."""
-        return Ideal.sum(self.on(variables), variables)
+        return _sum(tuple(self.on(variables)), frozenset(variables))
+
+    def ideal_for(self, expression: Expr, *more: str) -> Ideal:
+        if (names := unknowns(expression)) is None:
+            raise TooLarge
+        return self.ideal([*names, *more])
 
     def replace(self, old: Ideal, new: Ideal | None) -> Ideals | None:
         """With `new` in place of the parts that `old` is the sum of."""
         if new is None:
             return None
         return Ideals(
-            self.domain, [*self.parts.difference(self.on(old.ring.variables)), *new.parts()]
+            self.domain, [*self.parts.difference(self.on(old.ring.variables)), *new.parts]
         )
+
+    def number(self, variable: str) -> int | None:
+        """The value of `variable`, if it has only one."""
+        rows = (row for part in self.on([variable]) for row in _linear_rows(part))
+        return next((row.bound for row in rows if row.terms == ((variable, 1),)), None)
 
     def defined_by(self, variable: str) -> list[str]:
         """The variables that have a short non-linear equality with `variable`."""
@@ -116,18 +129,11 @@ class PolynomialEqualities(NumericDomain[Ideals]):
             return a
         if self._leq(a, b):
             return b
-        sides = [_in_order(a.parts - b.parts), _in_order(b.parts - a.parts)]
-        mine, theirs = ({name for part in side for name in part.ring.variables} for side in sides)
-        first, second = (Ideal.sum(side, mine | theirs) for side in sides)
-        # A quotient that one side has not computed may have no value there.
-        names = [
-            n for n in first.ring.variables if not isinstance(n, Quotient) or n in mine & theirs
-        ]
-        both = first.intersection(second, names, self.degree)
-        return Ideals(self, [*(a.parts & b.parts), *both.parts()])
+        both = joined(a.parts - b.parts, b.parts - a.parts, self.degree)
+        return Ideals(self, (a.parts & b.parts).union(both))
 
     def _meet(self, a: Ideals, b: Ideals) -> Ideals | None:
-        more = Ideal.sum(_in_order(b.parts - a.parts))
+        more = Ideal.sum(in_order(b.parts - a.parts))
         ideal = a.ideal(more.ring.variables)
         return self._extended(a, ideal, ideal.ring.adopt(more.basis, more.ring.variables))
 
@@ -144,8 +150,8 @@ class PolynomialEqualities(NumericDomain[Ideals]):
     def _without(self, state: Ideals, variables: Iterable[str]) -> Ideals:
         for variable in variables:
             for part in state.on([variable]):
-                rest = eliminated(part.ring, part.basis, variable, self.degree)
-                state = Ideals(self, [*state.parts - {part}, *(rest.parts() if rest else ())])
+                rest = projected(part, variable, self.degree)
+                state = Ideals(self, (state.parts - {part}).union(rest))
         return state
 
     def _assign(self, state: Ideals, variable: str, value: Expr) -> Ideals | None:
@@ -154,32 +160,17 @@ class PolynomialEqualities(NumericDomain[Ideals]):
         if variable not in value.variables:
             state = self._forget(state, variable)
         try:
-            ideal, polynomial, scale = self._read(state, value, variable, OLD_VALUE)
+            ideal = state.ideal_for(value, variable, OLD_VALUE)
+            after = state.replace(ideal, assigned(ideal, variable, value, self.degree))
         except TooLarge:
             return self._forget(state, variable)
         except NoValue:
             return None
-        if degree(polynomial) > 1:
-            rest, own = ideal.remainder(polynomial)
-            if degree(rest) <= 1:
-                polynomial, scale = rest, scale * own
-        image = ideal.image(Substitution(variable, polynomial, scale), self.degree)
-        after = state.replace(ideal, image)
         return None if after is None else self._without(after, after.quotients(variable))
 
-    def _read(self, state: Ideals, expression: Expr, *more: str) -> tuple[Ideal, Polynomial, int]:
-        """The ideal that bears on `expression`, and a multiple of that as a polynomial."""
-        if (names := unknowns(expression)) is None:
-            raise TooLarge
-        ideal = state.ideal([*names, *more])
-        return ideal, *as_polynomial(expression, ideal)
-
     def _reduced(self, state: Ideals, expression: Expr) -> tuple[Ideal, Polynomial, int]:
-        ideal, polynomial, scale = self._read(state, expression)
-        rest, own = ideal.remainder(polynomial)
-        if degree(rest) > 0 and degree(polynomial) > self.degree:
-            rest, own = ideal.deepened(self.degree + 1).remainder(polynomial)
-        return ideal, rest, scale * own
+        ideal = state.ideal_for(expression)
+        return ideal, *normal_form(ideal, expression, self.degree)
 
     def _compare(self, state: Ideals, op: str, left: Expr, right: Expr) -> Ideals | None:
         if (outcome := tested_outcome(op, left, right)) is not None:
@@ -204,10 +195,13 @@ class PolynomialEqualities(NumericDomain[Ideals]):
         factors = [factor for factor, left_over in divided if left_over.is_zero()]
         return self._extended(state, ideal, factors) if factors else state
 
+    def restrict(self, state: Ideals | None, variable: str, bounds: Bounds) -> Ideals | None:
+        number = None if state is None else state.number(variable)
+        return state if number is None or number in Interval(*bounds) else None
+
     def _bounds(self, state: Ideals, expression: Expr) -> Bounds | None:
         if isinstance(expression, Var):
-            rows = (row for part in state.on(expression.variables) for row in _linear_rows(part))
-            number = next((row.bound for row in rows if row.terms == ((str(expression), 1),)), None)
+            number = state.number(expression.name)
             return number, number
         try:
             _, rest, scale = self._reduced(state, expression)
@@ -221,7 +215,7 @@ class PolynomialEqualities(NumericDomain[Ideals]):
         return None if fraction else (number, number)
 
     def _constraints(self, state: Ideals) -> Sequence[Expr]:
-        return [c for part in _in_order(state.parts) for c in printing.equalities(part)]
+        return [c for part in in_order(state.parts) for c in printing.equalities(part)]
 
     def _size(self, state: Ideals) -> int:
         return 5 + 5 * isqrt(sum(len(p) for part in state.parts for p in part.basis))
@@ -250,15 +244,11 @@ class PolynomialEqualities(NumericDomain[Ideals]):
         for variable in expression.variables:
             for part in state.on([variable]):
                 for definition, factor in _definitions(part, variable):
-                    ideal, value, _ = self._read(self.top, expression, *part.ring.variables)
-                    ring = ideal.ring
+                    ideal = self.top.ideal_for(expression, *part.ring.variables)
+                    ring, (value, _) = ideal.ring, as_polynomial(expression, ideal)
                     if times := ring.coefficient(value, variable):
                         (zero,) = ring.adopt([definition], part.ring.variables)
                         yield printing.as_expression(ring, factor * value - times * zero), factor
-
-
-def _in_order(parts: Iterable[Ideal]) -> list[Ideal]:
-    return sorted(parts, key=lambda part: part.ring.variables[-1])
 
 
 @lru_cache(maxsize=1024)

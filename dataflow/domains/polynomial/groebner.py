@@ -5,13 +5,13 @@ Both give up past a fixed amount of work, with fewer polynomials than there are.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from heapq import heappop, heappush
 from itertools import count
 from math import lcm
-from operator import le
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpz_mat
 
@@ -22,6 +22,9 @@ _MAX_POLYNOMIALS = 64
 _MAX_GROUP, _MAX_GROUPS = 6, 40
 _MAX_PAIRS = 600
 _MAX_BITS = 4096
+
+# A monomial as a set, so that dividing is inclusion and the least common multiple is the union.
+_Factors: TypeAlias = frozenset[tuple[int, int]]
 
 
 class Substitution(NamedTuple):
@@ -44,8 +47,8 @@ def completed(
     queue: list[tuple[int, bool, int, Any]] = []
     for polynomial in polynomials:
         heappush(queue, (degree(polynomial), True, next(serial), polynomial))
-    basis: dict[Monomial, Polynomial] = {}
-    implied: set[Monomial] = set()
+    basis: dict[_Factors, Polynomial] = {}
+    implied: set[_Factors] = set()
     divisors, pairs = ring.divisors(()), 0
     while queue:
         size, is_given, _, item = heappop(queue)
@@ -58,17 +61,16 @@ def completed(
             continue
         if rest.is_constant():
             return None
-        lead = leading(rest)
-        for other in list(basis):
-            if _divides(lead, other):
-                heappush(queue, (sum(other), True, next(serial), basis.pop(other)))
+        lead = _factors(leading(rest))
+        # Of two with no variable in common, neither divides the other, and their pair gives 0.
+        for other in [other for other in basis if other & lead]:
+            if lead <= other:
+                heappush(queue, (len(other), True, next(serial), basis.pop(other)))
                 implied.discard(other)
-            elif sum(lead) < limit and sum(other) < limit:
-                common = sum(map(max, lead, other))
-                if common <= limit and common < sum(lead) + sum(other):
-                    heappush(queue, (common, False, next(serial), (other, lead)))
+            elif (common := len(lead | other)) <= limit:
+                heappush(queue, (common, False, next(serial), (other, lead)))
         basis[lead] = rest
-        if not is_given and kept < size == sum(lead):
+        if not is_given and kept < size == len(lead):
             implied.add(lead)
         divisors = ring.divisors(basis.values())
     needed = ring.divisors(p for lead, p in basis.items() if lead not in implied)
@@ -111,14 +113,14 @@ def _kernel(
     independent, newest = {one: remainders(one)}, [one]
     found: list[Polynomial] = []
     for level in range(limit):
-        multiples = {_times(monomial, place, 1) for monomial in newest for place in places}
-        candidates = sorted(
-            (m for m in multiples if _has_factors_in(m, independent)), key=ascending
-        )
+        # A multiple counts if each way to take one variable out of it leaves an independent one.
+        ways = Counter(_times(monomial, place) for monomial in newest for place in places)
+        candidates = [m for m, n in ways.items() if n == len(m) - m.count(0)]
         if not candidates:
             break
         if level and len(independent) + len(candidates) > _MAX_MONOMIALS:
             return found, False
+        candidates.sort(key=ascending)
         columns = independent | {monomial: remainders(monomial) for monomial in candidates}
         dependent = _dependencies(ring, columns)
         if level and len(dependent) > _MAX_POLYNOMIALS:
@@ -167,16 +169,13 @@ def _dependencies(ring: Ring, columns: dict[Monomial, Any]) -> dict[Monomial, Po
     return found
 
 
-def _times(monomial: Monomial, place: int, power: int) -> Monomial:
-    return (*monomial[:place], monomial[place] + power, *monomial[place + 1 :])
+def _times(monomial: Monomial, place: int) -> Monomial:
+    return (*monomial[:place], monomial[place] + 1, *monomial[place + 1 :])
 
 
-def _has_factors_in(monomial: Monomial, known: dict[Monomial, Any]) -> bool:
-    return all(_times(monomial, place, -1) in known for place, n in enumerate(monomial) if n)
-
-
-def _divides(a: Monomial, b: Monomial) -> bool:
-    return all(map(le, a, b))
+@lru_cache(maxsize=4096)
+def _factors(monomial: Monomial) -> _Factors:
+    return frozenset((place, k) for place, power in enumerate(monomial) for k in range(power))
 
 
 def _is_oversized(polynomial: Polynomial) -> bool:

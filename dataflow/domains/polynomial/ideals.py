@@ -20,7 +20,8 @@ class Ideal:
 
     def __init__(self, ring: Ring, basis: Iterable[Polynomial]) -> None:
         self.ring, self.basis = ring, tuple(basis)
-        self._hash = hash((ring.variables, tuple(map(len, self.basis))))
+        last_terms = ((len(p), p.coefficient(len(p) - 1)) for p in self.basis)
+        self._hash = hash((ring.variables, *last_terms))
 
     @classmethod
     def sum(cls, ideals: Sequence[Ideal], variables: Iterable[str] = ()) -> Ideal:
@@ -93,6 +94,7 @@ class Ideal:
         found, _ = common_polynomials(ring, [deeper], names, limit + 1, assignment)
         return Ideal.generated(ring, kept + found, limit)
 
+    @cached_property
     def parts(self) -> list[Ideal]:
         """Ideals on different variables, of which this is the sum."""
         members = [(self.ring.occurring(polynomial), polynomial) for polynomial in self.basis]
@@ -103,6 +105,10 @@ class Ideal:
                 return [self]
             parts.append(Ideal(ring, ring.adopt((p for _, p in group), self.ring.variables)))
         return parts
+
+
+def in_order(parts: Iterable[Ideal]) -> list[Ideal]:
+    return sorted(parts, key=lambda part: part.ring.variables[-1])
 
 
 def eliminated(
