@@ -6,7 +6,7 @@ import copy
 import inspect
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, Self, TypeAlias, TypeVar
 
@@ -78,6 +78,8 @@ class Analysis(ABC, Generic[V]):
     intraprocedural = False
     # Whether it is set up for each function of a program, and not once for all of them.
     _by_function = False
+    # What tables call a fact, where that is not its own text.
+    _fact_names: Mapping[Any, str] = {}
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()

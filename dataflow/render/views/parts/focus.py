@@ -84,4 +84,4 @@ def no_facts(analysis: Analysis[Any] | None) -> str:
 
 def renamed_facts(analysis: Analysis[Any]) -> dict[str, str]:
     """The name of each fact that tables do not show by its id."""
-    return {show(fact): name for fact, name in getattr(analysis, "_fact_names", {}).items()}
+    return {show(fact): name for fact, name in analysis._fact_names.items()}
