@@ -11,7 +11,13 @@ from itertools import islice
 from dataflow.checker.budget import Budget, OutOfWork
 from dataflow.checker.interference import Interference, lasting_effects
 from dataflow.checker.ledger import Finding, Ledger
-from dataflow.checker.obligations import Obligation, Site, holds_anywhere, parts_of
+from dataflow.checker.obligations import (
+    Obligation,
+    Site,
+    asserted_allocation,
+    holds_anywhere,
+    parts_of,
+)
 from dataflow.checker.overflows import overflows, reached_without
 from dataflow.checker.proofs.attempts import Attempt, Method, domain_named, first_method
 from dataflow.checker.proofs.backward import cannot_fail, has_only_variables
@@ -52,12 +58,16 @@ class EntryChecker:
                 self.scope, obligations = flat, copies
         graphs = self.scope.functions
         obligations = [part for o in obligations for part in parts_of(o, graphs[o.function])]
-        self._reasons: dict[Site, str] = {}
+        self._reasons: dict[Site, str] = {
+            each.site: f"{allocator} may return null, though the search takes it to succeed"
+            for each in obligations
+            if (allocator := asserted_allocation(each, graphs[each.function]))
+        }
         # Any other entry may have been called before one that is not `main`.
         if effects := lasting_effects(self.scope if name == "main" else program):
             interference = Interference(self.scope, from_the_start=name != "main")
             reason = f"after {effects[0]}, other code may change globals and memory at any time"
-            self._reasons = {o.site: reason for o in obligations if interference.touches(o)}
+            self._reasons |= {o.site: reason for o in obligations if interference.touches(o)}
             self.scope = interference.program()
             obligations = list(map(interference.obligation, obligations))
         self.cfg, self.size = self.scope.entries[0], size_of(self.scope)

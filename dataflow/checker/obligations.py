@@ -9,11 +9,13 @@ from dataflow.checker.report import Kind
 from dataflow.domains.environments import Environments
 from dataflow.domains.values.intervals import Intervals
 from dataflow.numeric.case_splitting import Case
-from dataflow_frontend.ir.actions import Action, Assert, Guard, Skip
+from dataflow_frontend.ir.actions import Action, Assert, Assign, Guard, LibraryCall, Skip, Store
 from dataflow_frontend.ir.cfg import CFG
-from dataflow_frontend.ir.expressions import ZERO, Binary, Expr, Num, negation
+from dataflow_frontend.ir.expressions import ZERO, Binary, Expr, Num, Var, negation
 from dataflow_frontend.source import Position
 
+_MOST_COPIES = 3
+_ALLOCATORS = ("malloc", "calloc", "realloc", "aligned_alloc", "strdup", "strndup")
 _INTERVALS = Environments(Intervals())
 
 
@@ -89,6 +91,24 @@ def holds_anywhere(obligation: Obligation) -> bool:
     if obligation.site.kind == "assertion" or obligation.is_access or needed.variables:
         return False
     return _INTERVALS.assume(_INTERVALS.top, needed, False) is None
+
+
+def asserted_allocation(obligation: Obligation, cfg: CFG) -> str | None:
+    """The allocator whose result it wants not to be null, as in `p = malloc(n); assert(p)`."""
+    value, point = obligation.needed, obligation.point
+    if isinstance(value, Binary) and value.op == "!=" and value.right == ZERO:
+        value = value.left
+    for _ in range(_MOST_COPIES if obligation.site.kind == "assertion" else 0):
+        if len(edges := cfg.edges_to(point)) != 1:
+            break
+        action, point = edges[0].action, edges[0].source
+        if isinstance(action, LibraryCall) and value == Var(action.variable or ""):
+            return action.function if action.function in _ALLOCATORS else None
+        is_stored = isinstance(action, Store) and value == action.cell
+        if not (is_stored or (isinstance(action, Assign) and value == Var(action.variable))):
+            break
+        value = action.expressions[-1]
+    return None
 
 
 def is_failure(action: Action) -> bool:

@@ -113,6 +113,11 @@ class Findings:
                 yield f"The one {at_line(doubted.site.position)} is unknown, as {doubted.reason}."
         elif accesses and not checks:
             yield "Every access to memory is proved to be within a live object."
+        obstacles = (entry.testing.obstacle for entry in self.entries)
+        if (unknown or "unknown" in statuses) and (run := next(filter(None, obstacles), None)):
+            cause = (run.message or "").removesuffix(", so the run cannot go on")
+            where = at_line(run.last.position)
+            yield f"Some runs stop {where}, so the search may miss faults behind it: {cause}."
         if "unknown" in statuses:
             yield from self._troubles
             if unmodelled := self._unmodelled():

@@ -89,7 +89,7 @@ class Access:
                     index = number(index, self.place, state.left_open)
                 if length is not None and not 0 <= index < length:
                     array = Place(self.place.base, self.place.path[:depth])
-                    raise bad_index(self.place, index, array, length)
+                    raise bad_index(self.place, self._signed(index), array, length)
                 offset += (index if index < _SIGN_BIT else self._signed(index)) * stride
             if self.name is not None:
                 block = state.object(self.name)

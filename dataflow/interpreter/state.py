@@ -4,21 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TypeAlias
 
 from dataflow.interpreter.command_line import argument_vector, command_line_of
 from dataflow.interpreter.memory.blocks import Block, Kind, VariableBlock
 from dataflow.interpreter.start_values import StartValues, as_value, checked
-from dataflow.interpreter.stops import Stop, at_line
+from dataflow.interpreter.stops import Stop, at_line, unknown
 from dataflow.interpreter.streams import Stream
-from dataflow.interpreter.world import UNBOUNDED, Range, World
+from dataflow.interpreter.world import CHARACTER, UNBOUNDED, Range, World
 from dataflow_frontend.ir.cfg import CFG
 from dataflow_frontend.ir.places import ALL_MEMORY
-from dataflow_frontend.ir.types import Array, Record, Type
+from dataflow_frontend.ir.types import Array, Pointer, Record, Type
 from dataflow_frontend.source import Position
 
 MAX_DEPTH = 200_000
 _MAX_BLOCKS = 500_000
+LIBRARY_VARIABLES = {"errno": 0, "optind": 1}
 
 # Blocks lie so far apart that a pointer which strays from its own equals no other.
 _SPACING = 1 << 32
@@ -74,6 +76,7 @@ class State(dict[str, int]):
         "outputs",
         "point",
         "printed",
+        "put_back",
         "returned_from",
         "shared",
         "statics",
@@ -90,6 +93,7 @@ class State(dict[str, int]):
         self.constants: dict[tuple[Kind, str], Block] = {}
         self.heap: dict[Block, None] = {}
         self.streams: dict[Block, Stream] = {}
+        self.put_back: list[int] = []  # of the standard input
         self._start = StartValues(given, world)
         self.initial = self._start.read
         self.inputs: list[int] = []
@@ -126,10 +130,9 @@ class State(dict[str, int]):
     def type_of(self, name: str, frame: Frame | None = None) -> Type | None:
         return (frame or self.frame).cfg.function.types.get(name) or self.shared.get(name)
 
-    @property
-    def has_errno(self) -> bool:
-        """Whether C's `errno` is a global, or the local that inlining has made of it."""
-        return self.type_of("errno", self.entry_frame) is not None
+    def declares(self, name: str) -> bool:
+        """Whether it is a global of C, or the local that inlining has made of one."""
+        return self.type_of(name, self.entry_frame) is not None
 
     def push(self, frame: Frame) -> None:
         if len(self.callers) == MAX_DEPTH:
@@ -219,7 +222,17 @@ class State(dict[str, int]):
         block.title = f"the block allocated {at_line(site)}"
         if kind == "heap":
             self.heap[block] = None
+            block.start = partial(self._unset_in_heap, block)
         return block
+
+    def _unset_in_heap(self, block: Block, names: tuple[str, ...], type_: Type | None) -> int:
+        """A pointer that nothing has written is null, or else leads to no object."""
+        value = self._start.of_cell(names, type_)
+        if not (value and isinstance(type_, Pointer)):
+            return value
+        wild = self.constant("wild", names[0])
+        wild.ended = f"was read from {block.title} before it was set"
+        return wild.pointer()
 
     def __missing__(self, variable: str) -> int:
         is_shared = variable in self.shared
@@ -231,6 +244,14 @@ class State(dict[str, int]):
         return value
 
     def choose(self, bounds: Range) -> int:
+        """A choice of the program, such as `getchar` or `scanf` of integers has become."""
+        if not self.put_back:
+            return self.take_input(bounds)
+        if bounds != CHARACTER:
+            raise unknown("an input that follows ungetc is not modelled")
+        return self.put_back.pop()
+
+    def take_input(self, bounds: Range) -> int:
         low, high = bounds
         if low is not None and high is not None and low > high:
             raise Stop("blocked", f"there is no number from {low} to {high} to choose")
@@ -270,8 +291,8 @@ class State(dict[str, int]):
         if command_line and name == command_line[1]:
             count = self._start_value(frame, command_line[0])
             return argument_vector(name, count, self._new_object)
-        if name == "errno" and self.has_errno:
-            return 0
+        if name in LIBRARY_VARIABLES and self.declares(name) and name not in self.given:
+            return LIBRARY_VARIABLES[name]
         bounds = frame.cfg.ranges.get(variable) or self.cfg.ranges.get(variable) or UNBOUNDED
         return self._start.of_variable(name, self.type_of(variable, frame), bounds)
 

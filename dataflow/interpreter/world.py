@@ -10,6 +10,9 @@ from dataflow.interpreter.stops import Stop
 Range: TypeAlias = tuple[int | None, int | None]
 
 UNBOUNDED: Range = (None, None)
+# An input that is read as text: a byte, or the end.
+EOF = -1
+CHARACTER: Range = (EOF, 255)
 
 
 def nearest(value: int, bounds: Range) -> int:

@@ -70,7 +70,7 @@ def test_faults_are_told_in_the_terms_of_the_source(body, kind, words):
         "int x, *p = &x; return *(short *)&p;",
         "return *(int *)4096;",
         "int *p = malloc(4); free(p); return p == malloc(4);",
-        'return getenv("HOME") != 0;',
+        "return tmpfile() != 0;",
     ],
 )
 def test_nothing_rests_on_an_address_or_on_a_guess(body):
@@ -208,3 +208,32 @@ def test_a_file_has_to_be_open_and_is_not_read_back():
     assert "which was closed on line 6" in on_files("fclose(f); fclose(f);", 1).message
     run = on_files('fputs("a", fopen("out", "w")); fopen("./out", "r");', 1)
     assert (run.status, run.fault, run.text()) == ("error", None, "")
+
+
+def test_what_is_put_back_is_read_first():
+    body = """char *s = 0; size_t size = 0; ungetc(getchar(), stdin); int c = getchar();
+    ungetc(c + 1, stdin); long n = getline(&s, &size, stdin); printf("%ld %zu %s", n, size, s);
+    return getline(&s, &size, stdin);"""
+    program = dataflow.parse(f"{HEAD}int main(void) {{ {body} }}", language="c")
+    run = Interpreter(program).run(World([*b"ay\n", -1]))
+    assert (run.text(), run.outputs[-1]) == ("3 120 by\n", -1)
+
+
+def test_the_environment_is_input_and_stays_as_it_is():
+    body = 'return getenv("A") ? -1 : atoi(getenv("B")) + atoi(getenv("B"));'
+    program = dataflow.parse(f"{HEAD}int main(void) {{ {body} }}", language="c")
+    assert Interpreter(program).run(World([0, 1, *b"21\n"])).outputs == [42]
+
+
+def test_options_are_read_as_glibc_does():
+    body = """char *v[] = {"p", "-ab1", "-x", "-b", "2", "--", "-a", 0}; int c;
+    while ((c = getopt(7, v, "ab:")) != -1) printf("%c%s ", c, optarg ? optarg : "");
+    return optind;"""
+    program = dataflow.parse(f"#include <unistd.h>\n{HEAD}int main(void) {{ {body} }}", "c")
+    run = Interpreter(program).run(World())
+    assert (run.text(), run.outputs[-1]) == ("a b1 ? b2 ", 6)
+
+
+def test_a_pointer_that_was_never_set_leads_to_no_object():
+    run = c("int **p = malloc(8); return *p ? **p : 0;", **{"malloc@6+0": 1})
+    assert run.fault.kind == "pointer" and "before it was set" in run.message

@@ -6,9 +6,9 @@ import random
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from dataflow.checker.search.texts import CHARACTER, RandomText, Vocabulary, argument_cell
+from dataflow.checker.search.texts import RandomText, Vocabulary, argument_cell
 from dataflow.interpreter import Range, Stop, World
-from dataflow.interpreter.world import UNBOUNDED, nearest
+from dataflow.interpreter.world import CHARACTER, UNBOUNDED, nearest
 
 # A counterexample has to fit on a command line.
 _MOST_INPUTS = 10_000
@@ -90,7 +90,7 @@ class RandomInputsWithText(RandomInputs):
 
     @cached_property
     def _text(self) -> RandomText:
-        return RandomText(self._seed, self._vocabulary())
+        return RandomText(self._seed, self._vocabulary(), self.constants)
 
     def cell(self, name: str) -> int:
         place = argument_cell(name, self._vector)

@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from string import ascii_letters, digits
 from typing import TypeAlias
 
-from dataflow.checker.search.texts import END, argument_cell, characters_of, vector_of
+from dataflow.checker.search.texts import argument_cell, characters_of, vector_of
 from dataflow.interpreter import Run
+from dataflow.interpreter.world import EOF
 
 _Values: TypeAlias = tuple[Mapping[str, int], Sequence[int]]
 
@@ -15,10 +16,10 @@ _MOST_STEPS, _MOST_STEPS_WITH_TEXT = 20_000, 100_000
 _LETTER = ord("a")
 # What is left as it is, in each try at making all other characters one letter.
 _KEPT = (
-    {0, END, ord("\n")},
-    {0, END, *b"\t\n", *range(32, 127)} - {*(ascii_letters + digits).encode()},
-    {0, END, *b"\t\n", *range(32, 127)},
-    {END, *b"\t\n", *range(32, 127)},
+    {0, EOF, ord("\n")},
+    {0, EOF, *b"\t\n", *range(32, 127)} - {*(ascii_letters + digits).encode()},
+    {0, EOF, *b"\t\n", *range(32, 127)},
+    {EOF, *b"\t\n", *range(32, 127)},
 )
 
 

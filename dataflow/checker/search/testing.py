@@ -66,6 +66,8 @@ class Testing:
         self.scale = 1 + size_of(scope) // 100
         # The whole run, if the program has no other.
         self.only_run: Run | None = None
+        # The first run that met something which the interpreter cannot carry out.
+        self.obstacle: Run | None = None
         self._refuted: dict[Site, Counterexample] = {}
         self._news: list[Site] = []
         self._doubts: dict[Site, str] = {}
@@ -170,6 +172,8 @@ class Testing:
         return again.fault is None or (again.fault.cause, again.steps) != ("null", run.steps)
 
     def _learn_from(self, run: Run, budget: Budget) -> None:
+        if self.obstacle is None and "is not modelled" in (run.message or ""):
+            self.obstacle = run
         site = self._failed_by(run)
         if site is not None and site not in self._refuted:
             # What has been found is not given up for want of work.

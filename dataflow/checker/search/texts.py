@@ -10,19 +10,22 @@ from typing import NamedTuple
 
 from dataflow.interpreter import Range, Run, World
 from dataflow.interpreter.command_line import command_line_of
-from dataflow_frontend.ir.actions import Print, nodes_in
+from dataflow.interpreter.world import CHARACTER, EOF
+from dataflow_frontend.ir.actions import LibraryCall, Print, nodes_in
 from dataflow_frontend.ir.cfg import CFG
 from dataflow_frontend.ir.opaque.literals import StringAddress
 from dataflow_frontend.ir.program import Program
 
-END = -1
-CHARACTER: Range = (END, 255)
 _LONGEST_WORD = 24
+_CONVERSION = re.compile(rb"%[\d*.lhz]*(?:\[.*?\]|\w)")
 _ARGUMENT_CELL = re.compile(r"(\w+)\[(\d+)\]\[(\d+)\]")
 
 
 class Vocabulary(NamedTuple):
-    """What a program may look for in text, as a fuzzer's dictionary has it."""
+    """What a program may look for in text, as a fuzzer's dictionary has it.
+
+    In a word, `%` stands for the field of a format.
+    """
 
     words: Sequence[bytes]
     marks: Sequence[bytes]
@@ -30,25 +33,32 @@ class Vocabulary(NamedTuple):
     @staticmethod
     def of(scope: Program, constants: Iterable[int]) -> Vocabulary:
         """Its strings, but for those that it only prints, and its characters."""
-        actions = (edge.action for cfg in scope.functions.values() for edge in cfg.edges)
+        actions = [edge.action for cfg in scope.functions.values() for edge in cfg.edges]
         nodes = (node for each in actions if not isinstance(each, Print) for node in nodes_in(each))
         strings = dict.fromkeys(n.data[:-1] for n in nodes if isinstance(n, StringAddress))
-        words = [re.sub(rb"%[\d*.lhz]*(?:\[.*?\]|\w)", b"1", text) for text in strings]
+        words = [_CONVERSION.sub(b"%", text) for text in strings]
         marks = [bytes([n]) for n in constants if n == ord("\t") or ord(" ") <= n <= ord("~")]
+        for action in actions:
+            match action:
+                case LibraryCall(function="getopt", arguments=[_, _, StringAddress(data=options)]):
+                    words += (b"-" + letter for letter in re.findall(rb"\w", options))
         return Vocabulary([word for word in words if 0 < len(word) <= _LONGEST_WORD], marks)
 
 
 class RandomText:
     """Lines and arguments from a few tokens, which each run picks anew so that they recur."""
 
-    def __init__(self, seed: int, vocabulary: Vocabulary) -> None:
+    def __init__(self, seed: int, vocabulary: Vocabulary, constants: Sequence[int]) -> None:
         self._rng = rng = random.Random(seed)
-        numbers = [b"0", b"1", b"-1", b"%d" % rng.randint(2, 10 ** rng.randint(1, 9))]
+        some = rng.randint(2, 10 ** rng.randint(1, 9)), rng.choice(constants)
+        numbers = [b"%d" % number for number in (0, 1, -1, *some)]
         letters = [b"a", b"a" * rng.randint(2, 2 ** rng.randint(2, 9))]
         kinds = [kind for kind in (*vocabulary, *vocabulary, numbers, letters) if kind]
-        self._tokens = [rng.choice(rng.choice(kinds)) for _ in range(rng.choice((1, 2, 3, 5, 8)))]
+        tokens = [rng.choice(rng.choice(kinds)) for _ in range(rng.choice((1, 2, 3, 5, 8)))]
+        fields = [*numbers, *letters]
+        self._tokens = [re.sub(rb"(?<=.)%|%(?=.)", lambda _: rng.choice(fields), t) for t in tokens]
         self._arguments: dict[int, bytes] = {}
-        self.stream = chain(self._lines(), repeat(END))
+        self.stream = chain(self._lines(), repeat(EOF))
 
     def argument(self, number: int, index: int) -> int:
         if number not in self._arguments:
@@ -76,7 +86,7 @@ class Replay(World):
         if bounds == CHARACTER:
             self.characters.append(number - 1)
             if number == self._given + 1:
-                return END
+                return EOF
         return super().next_input(number, point, bounds)
 
     def indeterminate(self, number: int, point: int, bounds: Range) -> int | None:
@@ -102,7 +112,7 @@ def vector_of(entry: CFG) -> str | None:
 
 
 def text_read_by(run: Run) -> bytes:
-    return bytes(run.inputs[index] for index in characters_of(run) if run.inputs[index] != END)
+    return bytes(run.inputs[index] for index in characters_of(run) if run.inputs[index] != EOF)
 
 
 def arguments_of(run: Run) -> list[bytes]:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataflow.interpreter.library import (
     allocation,
     conversions,
+    environment,
     files,
     numbers,
     printing,
@@ -22,7 +23,18 @@ from dataflow_frontend.ir.actions import Call, IndirectCall, LibraryCall
 from dataflow_frontend.ir.expressions import Expr
 
 _EFFORT_OF_A_CALL = 5
-_MODULES = (allocation, conversions, files, numbers, printing, reals, scanning, sorting, strings)
+_MODULES = (
+    allocation,
+    conversions,
+    environment,
+    files,
+    numbers,
+    printing,
+    reals,
+    scanning,
+    sorting,
+    strings,
+)
 FUNCTIONS: dict[str, Callable[[Invocation], Outcome]] = {
     name: function for module in _MODULES for name, function in module.defines.functions.items()
 }

@@ -61,7 +61,7 @@ def _strdup(call: Invocation, source: int, limit: int | None = None) -> int:
 
 
 @defines("realloc", "p:pn")
-def _realloc(call: Invocation, pointer: int, size: int) -> int:
+def reallocate(call: Invocation, pointer: int, size: int) -> int:
     if pointer == 0:
         return _malloc(call, size)
     old = _allocated(call, pointer)
@@ -93,6 +93,8 @@ def _allocated(call: Invocation, pointer: int) -> Block:
     if not isinstance(pointer, Pointer):
         raise unknown(f"it is not known what {text} points to")
     block = pointer.block
+    if block.kind == "wild":
+        raise fault("pointer", f"bad {call.name}: {text} {block.ended}", "bad-free")
     if block.kind != "heap":
         target = "no object" if block is NOWHERE else f"{block.title}, which was not allocated"
         raise fault("pointer", f"bad {call.name}: {text} points to {target}", "bad-free")

@@ -20,7 +20,9 @@ def stream_at(call: Invocation, pointer: int) -> Stream:
     block = pointer.block
     if block.ended:
         raise fault("pointer", f"{call.name} is given {block.title}, {block.ended}", "freed")
-    return call.state.streams.setdefault(block, Stream(is_read=block.name == "stdin"))
+    is_input = block.name == "stdin"
+    put_back = call.state.put_back if is_input else []
+    return call.state.streams.setdefault(block, Stream(is_input, put_back=put_back))
 
 
 def standard(call: Invocation, name: str) -> int:
@@ -38,7 +40,7 @@ def _fopen(call: Invocation, name: int, mode: int) -> int:
     if is_read and any(each.path == path or not each.is_read for each in files):
         raise unknown("fopen is not modelled for a file that the run may have used before")
     state.left_open.add("library")
-    if not path or (is_read and not state.choose((0, 1))):
+    if not path or (is_read and not state.take_input((0, 1))):
         call.store(call.errno(), INT, errno.ENOENT)
         return 0
     block = state.allocate_at("stream", call.name, 0)
@@ -59,7 +61,8 @@ def _fclose(call: Invocation, pointer: int) -> int:
 @defines("feof", "n:p")
 def _feof(call: Invocation, pointer: int) -> int:
     call.state.left_open.add("library")
-    return int(stream_at(call, pointer).has_ended)
+    stream = stream_at(call, pointer)
+    return int(stream.has_ended and not stream.put_back)
 
 
 @defines("ferror", "n:p")

@@ -12,7 +12,7 @@ from dataflow.interpreter.memory.access import block_of, check_access
 from dataflow.interpreter.memory.addresses import number
 from dataflow.interpreter.memory.blocks import Block
 from dataflow.interpreter.memory.scalars import BYTE, scalar_of
-from dataflow.interpreter.state import State
+from dataflow.interpreter.state import LIBRARY_VARIABLES, State
 from dataflow.interpreter.stops import unknown
 from dataflow_frontend.ir.expressions import Expr
 from dataflow_frontend.ir.opaque.floats import bits_of, float_of
@@ -98,14 +98,17 @@ class Invocation:
         block.write(offset, data)
 
     def errno(self) -> int:
-        """Its address. It is a variable of the program, unless that came preprocessed."""
+        return self.variable("errno", INT)
+
+    def variable(self, name: str, type_: Type) -> int:
+        """The address of one of the library's. It is the program's too, if that names it."""
         state = self.state
-        if state.has_errno:
-            return state.variable("errno", state.entry_frame).pointer()
-        if "errno" not in state.statics:
-            state.statics["errno"] = state.allocate("object", "errno", INT.size, INT)
-            state.statics["errno"].reset(0)
-        return state.statics["errno"].pointer()
+        if state.declares(name):
+            return state.variable(name, state.entry_frame).pointer()
+        if name not in state.statics:
+            block = state.statics[name] = state.allocate("object", name, type_.size, type_)
+            block.store(0, scalar_of(type_), LIBRARY_VARIABLES.get(name, 0))
+        return state.statics[name].pointer()
 
     def too_long(self) -> Exception:
         return unknown(f"{self.name} goes through more than {MAX_BYTES:,} bytes")

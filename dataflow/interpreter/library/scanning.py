@@ -7,20 +7,21 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from itertools import count
 
+from dataflow.interpreter.library.allocation import reallocate
 from dataflow.interpreter.library.conversions import leading_integer, leading_real
 from dataflow.interpreter.library.files import standard, stream_at
 from dataflow.interpreter.library.invocation import Definitions, Invocation
 from dataflow.interpreter.start_values import as_value
 from dataflow.interpreter.stops import unknown
-from dataflow.interpreter.world import UNBOUNDED
+from dataflow.interpreter.world import CHARACTER, EOF, UNBOUNDED, Range
 from dataflow_frontend.ir.opaque.floats import bits_of
-from dataflow_frontend.ir.types import Float, Integer
+from dataflow_frontend.ir.types import Float, Integer, Pointer
 
 defines = Definitions()
 
-_EOF = -1
 _SPACES = b" \t\n\v\f\r"
 _PIECE = re.compile(rb"%(\*?)(\d{0,9})(hh|ll|[hljzt]?)(\[\^?\]?[^]]*\]|.?)|(.)", re.S)
+_SIZE, _FIRST_CAPACITY = Integer(64, False), 120
 _BITS = {b"hh": 8, b"h": 16, b"": 32}
 _BASES = {b"d": 10, b"u": 10, b"i": 0, b"o": 8, b"x": 16, b"X": 16}
 
@@ -89,34 +90,48 @@ class _Inputs(_Source):
         if not self.stream.is_read:
             raise unknown(f"{call.name} is not defined for a stream that is written")
 
-    def _next(self, most: int) -> int:
+    def _next(self, bounds: Range) -> int:
         """A terminal may go on after its end, but a file does not."""
         is_over = self.stream.has_ended and self.stream.path is not None
-        value = _EOF if is_over else self.state.choose((_EOF, most))
-        self.has_ended = value == _EOF
+        value = EOF if is_over else self.state.take_input(bounds)
+        self.has_ended = value == EOF
         self.stream.has_ended |= self.has_ended
         return value
 
     def character(self, fits: Callable[[int], bool]) -> int | None:
-        character = self._next(255)
+        if self.stream.put_back:
+            return self.stream.put_back.pop() if fits(self.stream.put_back[-1]) else None
+        character = self._next(CHARACTER)
         return None if self.has_ended or not fits(character) else character
 
     def number(self, type_: Integer | Float, base: int, width: int | None) -> int | None:
-        if self.stream.path is not None and self._next(0) == _EOF:
+        if self.stream.put_back:
+            raise unknown("a number that starts with what ungetc put back is not modelled")
+        if self.stream.path is not None and self._next((EOF, 0)) == EOF:
             return None
         if isinstance(type_, Float):
-            return as_value(self.state.choose(UNBOUNDED), type_)
+            return as_value(self.state.take_input(UNBOUNDED), type_)
         low, high = type_.range
         if width is not None and width < 20:
             base = base or 10
             low, high = max(low, 1 - base ** (width - 1)), min(high, base**width - 1)
-        return self.state.choose((low, high))
+        return self.state.take_input((low, high))
 
     def skip_spaces(self) -> None:
-        pass
+        while self.stream.put_back and self.stream.put_back[-1] in _SPACES:
+            self.stream.put_back.pop()
 
     def matches(self, literal: int) -> bool:
-        return True
+        return not self.stream.put_back or self.character(literal.__eq__) is not None
+
+    def line(self, width: int | None) -> bytes:
+        """With its newline, if that comes within `width` characters."""
+        taken = bytearray()
+        while len(taken) != width and not taken.endswith(b"\n"):
+            if (character := self.character(lambda _: True)) is None:
+                break
+            taken.append(character)
+        return bytes(taken)
 
 
 def _scan(call: Invocation, source: _Source, format_: int, targets: tuple[int, ...]) -> int:
@@ -157,7 +172,7 @@ def _scan(call: Invocation, source: _Source, format_: int, targets: tuple[int, .
         assigned += not is_dropped
     else:
         return assigned
-    return _EOF if source.has_ended and not assigned else assigned
+    return EOF if source.has_ended and not assigned else assigned
 
 
 def _fitting(kind: bytes) -> Callable[[int], bool]:
@@ -186,7 +201,34 @@ def _fscanf(call: Invocation, stream: int, format_: int, *targets: int) -> int:
 @defines("getc fgetc", "n:p")
 def _getc(call: Invocation, stream: int) -> int:
     character = _Inputs(call, stream).character(lambda _: True)
-    return _EOF if character is None else character
+    return EOF if character is None else character
+
+
+@defines("ungetc", "n:np")
+def _ungetc(call: Invocation, character: int, pointer: int) -> int:
+    stream = _Inputs(call, pointer).stream
+    if character == EOF:
+        return EOF
+    stream.put_back.append(character & 0xFF)
+    return character & 0xFF
+
+
+@defines("getline", "n:ppp")
+def _getline(call: Invocation, buffer: int, capacity: int, stream: int) -> int:
+    """It grows the buffer by as much as glibc does."""
+    line = _Inputs(call, stream).line(None)
+    target, size = call.load(buffer, Pointer()), call.number(call.load(capacity, _SIZE))
+    call.state.left_open.add("library")
+    if not (target and size):
+        target, size = reallocate(call, 0, _FIRST_CAPACITY), _FIRST_CAPACITY
+    if len(line) >= size:
+        size = max(len(line) + 1, 2 * size)
+        target = reallocate(call, target, size)
+    call.store(buffer, Pointer(), target)
+    call.store(capacity, _SIZE, size)
+    if line:
+        call.write(target, line + b"\0")
+    return len(line) or EOF
 
 
 @defines("fgets", "p:pnp")
@@ -195,11 +237,10 @@ def _gets(call: Invocation, target: int, size: int | None = None, stream: int | 
     source, width = _Inputs(call, stream), None if size is None else size - 1
     if width is not None and width < 0:
         return 0
-    line = source.characters(lambda character: character != ord("\n"), width)
+    line = source.line(width)
     if source.has_ended and not line:
         return 0
-    has_newline = width is not None and not source.has_ended and len(line) < width
-    call.write(target, line + b"\n" * has_newline + b"\0")
+    call.write(target, (line.removesuffix(b"\n") if width is None else line) + b"\0")
     return target
 
 

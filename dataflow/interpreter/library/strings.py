@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from itertools import chain, islice, takewhile
 
@@ -149,6 +150,13 @@ def _strspn(call: Invocation, text: int, allowed: int) -> int:
 @defines("strcspn", "n:pp")
 def _strcspn(call: Invocation, text: int, refused: int) -> int:
     return _index(chain(call.characters(text), [0]), call.string(refused) + b"\0")
+
+
+@defines("strerror", "p:n")
+def _strerror(call: Invocation, number: int) -> int:
+    call.state.left_open.add("library")
+    text = os.strerror(number) if 0 <= number < 1 << 31 else f"Unknown error {number}"
+    return call.state.constant("string", f'"{text}"', text.encode() + b"\0").pointer()
 
 
 @defines("strtok_r", "p:ppp")

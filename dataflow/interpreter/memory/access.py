@@ -10,6 +10,8 @@ from dataflow_frontend.ir.types import Array, Field, size_of
 
 def block_of(pointer: int, text: object) -> Block:
     """The block of a pointer that is about to be followed. `text` is its expression."""
+    if isinstance(pointer, Pointer) and pointer.block.kind == "wild":
+        raise fault("pointer", f"uninitialised pointer: {text} {pointer.block.ended}", "dangling")
     if isinstance(pointer, Pointer) and pointer.block is not NOWHERE:
         return pointer.block
     if isinstance(pointer, Pointer) or pointer == 0:

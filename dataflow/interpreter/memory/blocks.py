@@ -14,7 +14,7 @@ from dataflow_frontend.ir.types import Type
 
 # Gives the start value of a cell from its names and its type.
 StartValue: TypeAlias = Callable[[tuple[str, ...], Type | None], int]
-Kind: TypeAlias = Literal["object", "heap", "stack", "string", "function", "stream", "null"]
+Kind: TypeAlias = Literal["object", "heap", "stack", "string", "function", "stream", "null", "wild"]
 
 
 class Block(Contents):
