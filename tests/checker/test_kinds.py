@@ -168,7 +168,7 @@ def test_a_guarded_division_is_proved_however_much_memory_costs():
 
 def test_it_says_what_keeps_a_check_unknown():
     text = """#include <assert.h>\n#include <stdio.h>\n#include <stdlib.h>
-    int main(void) { char **p = malloc(8); *p = malloc(1); assert(*p != 0); tmpfile(); }"""
+    int main(void) { char **p = malloc(8); *p = malloc(1); assert(*p != 0); return !tmpfile(); }"""
     report = dataflow.check(dataflow.parse(text, "c"), timeout=0.2)
     assert "malloc may return null" in report.checks[0].reason
     assert any("tmpfile is not modelled" in note for note in report.notes)
