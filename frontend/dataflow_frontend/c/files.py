@@ -18,6 +18,9 @@ _LITERAL = rb""""(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'"""
 _COMMENT_OR_LITERAL = re.compile(b"(%s)|%s" % (_LITERAL, _COMMENT))
 _MARKER = re.compile(r'\s*#\s*(?:line\s+)?(\d{1,10})\b\s*(?:"((?:[^"\\]|\\.)*)")?')
 _COMMA_BEFORE_BRACKETS = re.compile(rb"[^({,]*,")
+# `in` takes twice as long on bytes.
+_NEEDS_CARE, _COMMENT_OR_SPLICE = re.compile(rb"[(),/\\]"), re.compile(rb"[/\\]")
+_MAY_HIDE_BRACKETS = re.compile(rb"[\"'/]")
 _LONGEST_TEXT = 400
 
 
@@ -33,8 +36,8 @@ class Files:
         self.files: list[File] = []
         # The files that the user named, by their numbers.
         self.sources: dict[int, Source] = {}
-        self._line_starts: dict[int, list[int]] = {}
-        self._beyond_ascii: set[int] = set()
+        # Where the lines of each file start, and whether a byte of it is a column.
+        self._lines: dict[int, tuple[list[int], bool]] = {}
         self._positions: dict[int, Position] = {}
 
     def add(self, source: Source, files: list[File]) -> None:
@@ -51,24 +54,24 @@ class Files:
         return number, file.written(offset) if file.insertions else offset
 
     def position(self, location: int) -> Position:
-        if location not in self._positions:
+        position = self._positions.get(location)
+        if position is None:
             included_at = self.files[location >> FILE_SHIFT].included_at
-            written = self._written(location if included_at is None else included_at)
-            self._positions[location] = self._position(*written)
-        return self._positions[location]
+            number, offset = self._written(location if included_at is None else included_at)
+            position = self._positions[location] = self._position(number, offset)
+        return position
 
     def _position(self, number: int, offset: int) -> Position:
         text = self.files[number].text or b""
-        if number not in self._line_starts:
+        if number not in self._lines:
             lengths = (len(line) + 1 for line in text.split(b"\n"))
-            self._line_starts[number] = list(accumulate(lengths, initial=0))
-            self._beyond_ascii |= set() if text.isascii() else {number}
-        starts = self._line_starts[number]
+            self._lines[number] = list(accumulate(lengths, initial=0)), text.isascii()
+        starts, is_ascii = self._lines[number]
         line = bisect_right(starts, offset)
         column = offset - starts[line - 1]
-        if number in self._beyond_ascii:
+        if not is_ascii:
             column = len(text[offset - column : offset].decode(errors="replace"))
-        if number not in self.sources or not (number or self.original_lines):
+        if not (number or self.original_lines) or number not in self.sources:
             return Position(line, column + 1)
         source = self.sources[number]
         path, shown = self._original(number, line) if self.original_lines else (source.path, line)
@@ -125,14 +128,15 @@ class Files:
     def origin(self, node: Node, form: str = "{}") -> Origin:
         """Its text is on one line. What a macro puts together from its arguments has none."""
         written, end = self.between(node.first, min(node.end, node.first + _LONGEST_TEXT)), node.end
+        is_plain = not _NEEDS_CARE.search(written)
         if end - node.first > _LONGEST_TEXT:
             written += "…".encode()
-        elif not _is_whole(written, node):
+        elif not (is_plain or _is_whole(written, node)):
             # One that starts in the macro's own text stands for all of the call.
             rest = self.between(node.first, node.first + _LONGEST_TEXT)
             written = b"" if node.macro is None else _up_to_closing(rest)
             end = node.first + len(written)
-        if b"/" in written or b"\\" in written:
+        if not is_plain and _COMMENT_OR_SPLICE.search(written):
             written = _COMMENT_OR_LITERAL.sub(lambda match: match[1] or b" ", written)
         text = b" ".join(written.split()).decode(errors="replace")
         position = self.position(end) if text and not self.is_included(end) else None
@@ -142,7 +146,7 @@ class Files:
 
 
 def _is_whole(written: bytes, node: Node) -> bool:
-    if b'"' in written or b"'" in written or b"/" in written:
+    if _MAY_HIDE_BRACKETS.search(written):
         written = _COMMENT_OR_LITERAL.sub(b"0", written)
     if written.count(b"(") != written.count(b")"):
         return False

@@ -113,9 +113,13 @@ class _Compilation:
 
     def _parse(self) -> None:
         texts, resources = self.texts, os.path.join(Config.resource_dir, "include")
-        folders = [texts.before, resources, *self.system_folders, texts.after]
         options = [*_OPTIONS, *(_HOSTED if self.system_folders else ()), *self.options]
-        options += ["-include", texts.prelude_path, *(w for f in folders for w in ("-isystem", f))]
+        options += ("-include", texts.prelude_path)
+        if texts.stands_alone:
+            options.append("-undef")
+        else:
+            folders = [texts.before, resources, *self.system_folders, texts.after]
+            options += (word for folder in folders for word in ("-isystem", folder))
         flags = _KEEP_GOING | _RECORD_PREPROCESSING * texts.needs_skipped_ranges()
         words = list(map(os.fsencode, options))
         earlier, self.unit = (

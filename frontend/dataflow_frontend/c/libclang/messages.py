@@ -82,6 +82,10 @@ class Answer:
         stack: list[Node] = []
         for row in self.rows:
             node, count = Node(*row), row[-1]
-            node.children = stack[len(stack) - count :]
-            stack[len(stack) - count :] = (node,)
+            if count:
+                node.children = stack[-count:]
+                del stack[-count:]
+            else:
+                node.children = []
+            stack.append(node)
         return stack

@@ -39,22 +39,26 @@ class Unsupported(Exception):
 class Visit:
     """A cursor whose children are being read: `parts` are theirs, and `nodes` what came of them."""
 
-    __slots__ = ("cursor", "extent", "identity", "nodes", "parts")
+    __slots__ = ("cursor", "end", "first", "identity", "kind", "nodes", "parts")
 
-    def __init__(self, cursor: api.Cursor, extent: api.Extent, identity: int) -> None:
-        self.cursor, self.extent, self.identity = cursor, extent, identity
+    def __init__(self, cursor: api.Cursor, kind: int, extent: api.Extent, identity: int) -> None:
+        self.cursor, self.kind, self.identity = cursor, kind, identity
+        self.first, self.end = extent.first, extent.end
         self.parts: list[Visit] = []
         self.nodes: list[Node] = []
 
 
 class Completion:
-    """`numbers` counts the `for`s and the `_Generic`s of the function at hand, as they start."""
+    """`numbers` counts the `for`s and the `_Generic`s of the function at hand, as they start.
+
+    One of the `steps` changes its node, or gives another in its place.
+    """
 
     def __init__(self, declarations: Declarations) -> None:
         self.lib, self.declarations = api.library(), declarations
         self.locations = declarations.locations
         self.start(api.Cursor())
-        self._steps: dict[str, Callable[[Node, Visit], Node | None]] = {
+        self.steps: dict[str, Callable[[Node, Visit], Node | None]] = {
             **dict.fromkeys(("number", "float"), self._constant),
             **dict.fromkeys(("member", "field", "label", "label-name"), self._spelled),
             **dict.fromkeys(("goto", "label-address"), self._jump),
@@ -87,10 +91,6 @@ class Completion:
             self._printed[node.kind] = list(printed.parts(text, keyword))
         found, number = self._printed[node.kind], self.numbers[node.kind][visit.identity]
         return found[number] if number < len(found) else []
-
-    def completed(self, node: Node, visit: Visit) -> Node:
-        step = self._steps.get(node.kind)
-        return (step and step(node, visit)) or node
 
     def _constant(self, node: Node, visit: Visit) -> None:
         number = api.constant(visit.cursor)
@@ -168,8 +168,8 @@ class Completion:
         return node.children[1 + chosen]
 
     def _unknown(self, node: Node, visit: Visit) -> Node | None:
-        word, children = self.locations.word(visit.extent.first), node.children
-        if len(children) == 4 and visit.parts[0].extent.first == visit.extent.first:
+        word, children = self.locations.word(visit.first), node.children
+        if len(children) == 4 and visit.parts[0].first == visit.first:
             node.kind, node.children = "elvis", [children[0], children[3]]
         elif word == "__builtin_va_arg":
             node.kind, node.children = "va_arg", children[-1:]
@@ -188,8 +188,8 @@ class Completion:
         for number, (node, part) in enumerate(zip(visit.nodes[:-1], visit.parts, strict=False)):
             if node.kind != "field":
                 index = api.constant(part.cursor)
-                previous = visit.parts[number - 1].extent.end
-                if number and b"..." in self.locations.between(previous, part.extent.first):
+                previous = visit.parts[number - 1].end
+                if number and b"..." in self.locations.between(previous, part.first):
                     found[-1].value = (found[-1].value[0], index)
                     continue
                 node.kind, node.value, node.children = "index", (index, index), []

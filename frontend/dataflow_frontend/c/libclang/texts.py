@@ -27,6 +27,8 @@ _INVISIBLE = {
     "\ufeff".encode(): "\u2003".encode(),
 }
 _MAY_BE_INVISIBLE = re.compile(rb'"(?:[^"\\\n]|\\.)*"|' + b"|".join(_INVISIBLE))
+# What may lead to a header or to a predefined macro.
+_REACHES_OUT = re.compile(r"include|import|##|%:|\\\n|_LP64|__(?!VERIFIER_|CPROVER_|attribute__)\w")
 _PRELUDE = f"int {', '.join(f'{name}()' for name in ACSL)}; struct tm; struct lconv;\n"
 
 Place = tuple[str, int]
@@ -57,7 +59,10 @@ class Texts:
         self._in_memory: set[str] = set()
         self._has_new_clauses = False
         built_in = headers.BEFORE_SYSTEM if has_system else headers.BUILT_IN
-        self._headers = {os.path.join(self.before, name): text for name, text in built_in.items()}
+        # To prepare the headers and the macros takes clang longer than to read a short file.
+        self.stands_alone = not (request.options or _REACHES_OUT.search(request.text))
+        wanted = () if self.stands_alone else built_in.items()
+        self._headers = {os.path.join(self.before, name): text for name, text in wanted}
         for path, text in (*request.includes.items(), (self.main, request.text)):
             self.add(path, text.encode(errors="surrogateescape"), is_decoded=True)
         self._has_new_clauses = False

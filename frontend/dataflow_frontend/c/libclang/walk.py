@@ -48,7 +48,7 @@ _KINDS = {
 }
 _FIRST_EXPRESSION = CursorKind.UNEXPOSED_EXPR.value
 _FIRST_STATEMENT = CursorKind.UNEXPOSED_STMT.value
-_FIRST_ATTRIBUTE = CursorKind.UNEXPOSED_ATTR.value
+_VISITED = {*_KINDS, *range(_FIRST_EXPRESSION, CursorKind.UNEXPOSED_ATTR.value)}
 _LABEL_NAME = CursorKind.LABEL_REF.value
 _NUMBERED = (CursorKind.FOR_STMT.value, CursorKind.GENERIC_SELECTION_EXPR.value)
 # For these it matters which macro they come from.
@@ -57,22 +57,22 @@ _IN_MACROS = {"if", "call", "binary", "unary", "declaration", "number"}
 
 class Walk:
     def __init__(self, declarations: Declarations) -> None:
-        self.lib, self.declarations = api.library(), declarations
-        self.locations = declarations.locations
-        self.completion = Completion(declarations)
+        self.lib, self.completion = api.library(), Completion(declarations)
+        self._type_of, self._qualified = self.lib.clang_getCursorType, declarations.qualified
+        self._decode, self._macro = declarations.locations.decode, declarations.locations.macro
 
     def function(self, cursor: api.Cursor, body: api.Cursor | Note) -> Node:
         """In place of its `body` it may get what clang finds wrong with that."""
         self.completion.start(cursor)
-        numbers = range(self.lib.clang_Cursor_getNumArguments(cursor))
-        parts = [self._root(self.lib.clang_Cursor_getArgument(cursor, n)) for n in numbers]
+        visit = Visit(cursor, cursor.kind, self.lib.clang_getCursorExtent(cursor), 0)
+        numbers, parts = range(self.lib.clang_Cursor_getNumArguments(cursor)), visit.nodes
+        parts += (self._root(self.lib.clang_Cursor_getArgument(cursor, n)) for n in numbers)
         if isinstance(body, Note):
             parts.append(leaf("block", body.location))
             parts[-1].children = [leaf("refused", body.location, body.message)]
         else:
             parts.append(self._root(body))
-        visit = Visit(cursor, self.lib.clang_getCursorExtent(cursor), 0)
-        return self._node("function", visit, parts)
+        return self._node("function", visit)
 
     def variable(self, cursor: api.Cursor) -> Node:
         self.completion.start(cursor)
@@ -84,68 +84,65 @@ class Walk:
         return tree
 
     def _tree(self, root: api.Cursor) -> Node:
-        """One call lists all the cursors below `root`, each with its parent."""
+        """One call visits all the cursors below `root`, each with its parent."""
         visited: list[tuple[api.Cursor, api.Cursor]] = []
 
         def note(cursor: api.Cursor, parent: api.Cursor, _: object) -> int:
-            kind = cursor.kind
-            if kind in _KINDS or _FIRST_EXPRESSION <= kind < _FIRST_ATTRIBUTE:
+            if cursor.kind in _VISITED:
                 visited.append((cursor, parent))
                 return api.RECURSE
             return api.CONTINUE
 
         api.visit(root, note)
-        extent_of = self.lib.clang_getCursorExtent
-        top = Visit(root, extent_of(root), _identity(root))
+        extent_of, close = self.lib.clang_getCursorExtent, self._close
+        top = Visit(root, root.kind, extent_of(root), _identity(root))
         stack: list[Visit] = []
         for cursor, parent in visited:
+            kind = cursor.kind
             above = parent.statement if parent.kind >= _FIRST_EXPRESSION else parent.declaration
             while top.identity != above:
-                top = self._close(top, stack.pop())
-            identity = cursor.statement if cursor.kind >= _FIRST_EXPRESSION else _identity(cursor)
+                top = close(top, stack.pop())
+            identity = cursor.statement if kind >= _FIRST_EXPRESSION else _identity(cursor)
             # A constant expression is visited twice, the second time as a child of itself.
             if identity != above:
-                if cursor.kind in _NUMBERED:
-                    numbers = self.completion.numbers[_KINDS[cursor.kind]]
+                if kind in _NUMBERED:
+                    numbers = self.completion.numbers[_KINDS[kind]]
                     numbers.setdefault(identity, len(numbers))
                 stack.append(top)
-                top = Visit(cursor, extent_of(cursor), identity)
+                top = Visit(cursor, kind, extent_of(cursor), identity)
         while stack:
-            top = self._close(top, stack.pop())
-        return self._node(_KINDS.get(root.kind, "declaration"), top, top.nodes)
+            top = close(top, stack.pop())
+        return self._node(_KINDS.get(root.kind, "declaration"), top)
 
     def _close(self, visit: Visit, parent: Visit) -> Visit:
         """Brackets and implicit conversions get no node of their own."""
-        cursor, nodes, extent = visit.cursor, visit.nodes, visit.extent
-        kind = _KINDS.get(cursor.kind, "unknown")
-        if kind == "brackets":
-            node, decode = nodes[0], self.locations.decode
-            node.first, node.end = decode(extent.first), decode(extent.end)
-        elif kind == "unknown" and len(nodes) == 1 and visit.parts[0].extent.first == extent.first:
+        kind, nodes = _KINDS.get(visit.kind, "unknown"), visit.nodes
+        if kind == "unknown" and len(nodes) == 1 and visit.parts[0].first == visit.first:
             node = nodes[0]
-            node.converted = self.declarations.qualified(self.lib.clang_getCursorType(cursor))[0]
+            node.converted = self._qualified(self._type_of(visit.cursor))[0]
+        elif kind == "brackets":
+            node = nodes[0]
+            node.first, node.end = self._decode(visit.first), self._decode(visit.end)
         else:
-            node = self._node(kind, visit, nodes)
+            node = self._node(kind, visit)
         parent.nodes.append(node)
         parent.parts.append(visit)
         return parent
 
-    def _node(self, kind: str, visit: Visit, children: list[Node]) -> Node:
-        cursor, extent, locations = visit.cursor, visit.extent, self.locations
-        if _FIRST_EXPRESSION <= cursor.kind < _FIRST_STATEMENT:
-            type_, is_volatile = self.declarations.qualified(self.lib.clang_getCursorType(cursor))
+    def _node(self, kind: str, visit: Visit) -> Node:
+        if _FIRST_EXPRESSION <= visit.kind < _FIRST_STATEMENT:
+            type_, is_volatile = self._qualified(self._type_of(visit.cursor))
         else:
             type_, is_volatile = VOID, False
-        first, end = locations.decode(extent.first), locations.decode(extent.end)
-        macro, foreign = locations.macro(extent.first) if kind in _IN_MACROS else (None, False)
-        node = Node(
-            kind, type_, type_, None, first, first, end, macro, foreign, is_volatile, children
-        )
+        first, end, parts = self._decode(visit.first), self._decode(visit.end), visit.nodes
+        macro, foreign = self._macro(visit.first) if kind in _IN_MACROS else (None, False)
+        node = Node(kind, type_, type_, None, first, first, end, macro, foreign, is_volatile, parts)
+        complete = self.completion.steps.get(kind)
         try:
-            return self.completion.completed(node, visit)
+            return (complete and complete(node, visit)) or node
         except Invalid as error:
             # It does no harm in a function that is never called.
-            node.kind, node.value, node.children = "refused", str(error), children
+            node.kind, node.value, node.children = "refused", str(error), parts
             return node
 
 
