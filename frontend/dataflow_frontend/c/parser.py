@@ -25,8 +25,7 @@ from dataflow_frontend.recursion import check_operator_depth
 from dataflow_frontend.settings import ReadSettings
 from dataflow_frontend.source import Linked, Position, Source, SourceError
 
-OVERFLOW_CAVEAT = "Runs in which signed arithmetic overflows lie outside the verdict."
-
+_OVERFLOW_CAVEAT = "Runs in which signed arithmetic overflows lie outside the verdict."
 _OPENMP = re.compile(rb'(?m)(^[ \t]*#[ \t]*pragma[ \t]+|_Pragma\s*\(\s*")omp\b')
 _ASSERTION_USE = rb"\b(%s)(?=\s*\()" % "|".join(ASSERTIONS).encode()
 _NO_FUNCTION = "file_scope"
@@ -119,7 +118,7 @@ def _unit(files: Files, answers: list[Answer]) -> Unit:
         own = answer.trees()
         trees += link(own, files, is_one_file=True) if answer.has_aliases else own
     unit = Unit(files, link(trees, files) if len(answers) > 1 else trees, bool(pragmas))
-    unit.caveats[OVERFLOW_CAVEAT] = None
+    unit.caveats[_OVERFLOW_CAVEAT] = None
     for location in pragmas:
         caveat = "OpenMP's threads are not modelled, so the value of every variable is unknown."
         unit.warn(files.position(location), "threads (OpenMP) are not modelled", caveat)

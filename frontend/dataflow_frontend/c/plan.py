@@ -17,6 +17,7 @@ from dataflow_frontend.c.names import (
 from dataflow_frontend.c.syntax import Symbol, parameter_types
 from dataflow_frontend.c.types import Record, Signature, Void
 from dataflow_frontend.c.unit import Unit, unused
+from dataflow_frontend.ir.reachability import reachable
 from dataflow_frontend.ir.types import Integer
 
 
@@ -141,23 +142,18 @@ class Plan:
         return self._entries_as_callees[entry]
 
     @cached_property
-    def _ending(self) -> set[Symbol]:
+    def _ending(self) -> dict[Symbol, None]:
         """The functions that may end the run, themselves or by a call."""
         surveys = self.unit.surveys
         callers: dict[Symbol, list[Symbol]] = {}
         for function in self.unit.functions:
             for callee in surveys[function].called:
                 callers.setdefault(callee, []).append(function)
-        pending = [f for f in callers if not f.definition and (f.name in EXITS or not f.returns)]
-        pending += (
+        ends = [f for f in callers if not f.definition and (f.name in EXITS or not f.returns)]
+        ends += (
             f for f in self.unit.functions if any(map(idioms.is_error_loop, surveys[f].labels))
         )
-        found: set[Symbol] = set()
-        while pending:
-            if (function := pending.pop()) not in found:
-                found.add(function)
-                pending += callers.get(function, ())
-        return found
+        return reachable(ends, lambda function: callers.get(function, ()))
 
     def statics_of(self, entry: Symbol) -> list[Symbol]:
         """The integers outside functions, and the other static variables that it reaches."""

@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataflow_frontend.c.syntax import Node, Symbol, callee_of, is_update, postorder
 from dataflow_frontend.c.types import Array, Record, Signature
 
+_OTHERS = {"declaration", "label", "label-address", "asm", "refused"}
+
 
 class Survey:
     """`met` has the `static` locals that it declares and the functions that it calls, in order.
 
-    `pointed_to` are the functions that it names without calling them, and `read` the variables that
-    it does more with than assign. `loop_labels` have a `goto` after them. Unless it
-    `is_whole`, a part was refused.
+    `named` is what it names other than to call it, and `read` what it does more with than assign.
+    `loop_labels` have a `goto` after them. Unless it `is_whole`, a part was refused.
     """
 
     def __init__(self, root: Node) -> None:
@@ -49,7 +50,6 @@ class Survey:
         self.addressed = {symbol for node in decaying for symbol in _root(node)}
         self.named = dict.fromkeys(node.value for node in names)
         self.read = {node.value for node in names if node not in overwritten}
-        self.pointed_to = [each for each in self.named if isinstance(each.type, Signature)]
         self.called = [each for each in self.met if isinstance(each.type, Signature)]
 
     def _call(self, node: Node, names: dict[Node, None], decaying: dict[Node, None]) -> None:
@@ -91,9 +91,6 @@ class Survey:
     def changes(self, symbol: Symbol) -> bool:
         """Whether a variable may be assigned, also through a pointer."""
         return symbol in self.assigned or symbol in self.addressed
-
-
-_OTHERS = {"declaration", "label", "label-address", "asm", "refused"}
 
 
 def _root(node: Node) -> tuple[Symbol, ...]:

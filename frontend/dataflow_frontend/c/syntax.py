@@ -112,6 +112,10 @@ def is_update(node: Node) -> bool:
     return node.kind == "assign" or (node.kind == "unary" and node.value in _INCREMENTS)
 
 
+def has_effects(root: Node) -> bool:
+    return any(node.kind == "call" or is_update(node) for node in postorder(root))
+
+
 def is_function(node: Node) -> bool:
     return node.kind == "name" and isinstance(node.value.type, Signature)
 

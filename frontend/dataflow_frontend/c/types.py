@@ -11,7 +11,7 @@ from dataflow_frontend.ir.types import Float, Integer
 
 
 class Invalid(Exception):
-    """C that is not supported. Whoever knows the position turns it into an error."""
+    """C that is wrong or not supported. Whoever knows the position makes an error of it."""
 
 
 @dataclass(frozen=True)
@@ -135,11 +135,14 @@ def fixed_part(type_: Type) -> Type:
 
 def arrays_in(type_: Type) -> list[Array]:
     """The array types that a declarator of `type_` spells, outermost first."""
-    found = []
-    while isinstance(type_, Array | Pointer):
-        found += [type_] if isinstance(type_, Array) else []
-        type_ = type_.element if isinstance(type_, Array) else type_.target
-    return found
+    found: list[Array] = []
+    while True:
+        match type_:
+            case Array(inner) | Pointer(inner) | Signature(inner):
+                found += [type_] if isinstance(type_, Array) else []
+                type_ = inner
+            case _:
+                return found
 
 
 def decayed(type_: Type) -> Type:

@@ -13,6 +13,7 @@ from dataflow_frontend.c.syntax import Node, Symbol, initialiser_of
 from dataflow_frontend.c.types import Array, Pointer, Record, Signature, Type, layout_of
 from dataflow_frontend.ir.opaque.literals import Stream
 from dataflow_frontend.ir.places import ALL_MEMORY
+from dataflow_frontend.ir.reachability import reachable
 from dataflow_frontend.ir.types import Integer
 from dataflow_frontend.source import Position
 
@@ -47,7 +48,7 @@ class Unit:
         self.unknown_library: set[str] = set()
         # Other threads may then change any variable at any time.
         self.has_openmp = has_openmp
-        declared = self._define(trees)
+        self._first_declarations = declared = self._define(trees)
         self.functions = [s for s in declared if isinstance(s.type, Signature)]
         self.surveys = {s: Survey(s.definition) for s in declared if s.definition}
         locals_ = [s for f in self.functions for s in self.surveys[f].met if not s.is_global]
@@ -79,7 +80,6 @@ class Unit:
             has_value = node.kind == "function" or initialiser_of(node)
             if has_value or (node.kind == "declaration" and symbol.definition is None):
                 symbol.definition = node
-        self._first_declarations = declared
         return declared
 
     def _name(self, symbols: list[Symbol], named: dict[Symbol, None]) -> None:
@@ -128,27 +128,18 @@ class Unit:
 
     def reached(self, roots: Iterable[Symbol], by_pointers: bool = True) -> dict[Symbol, None]:
         """What `roots` use, in the order in which it would be met if every call were inlined."""
-        found: dict[Symbol, None] = {}
-        pending = list(roots)[::-1]
-        while pending:
-            symbol = pending.pop()
-            if symbol not in found:
-                found[symbol] = None
-                if survey := self.surveys.get(symbol):
-                    others = (s for s in survey.named if s.is_global) if by_pointers else ()
-                    pending += reversed([*survey.met, *others])
-        return found
 
-    def published(self) -> set[Symbol]:
+        def used(symbol: Symbol) -> list[Symbol]:
+            if not (survey := self.surveys.get(symbol)):
+                return []
+            return survey.met + [each for each in survey.named if by_pointers and each.is_global]
+
+        return reachable(roots, used)
+
+    def published(self) -> dict[Symbol, None]:
         """What the first values of the globals that other files can name lead to."""
-        tables = {s: each for s, each in self.surveys.items() if s not in self.function_names}
-        found: set[Symbol] = set()
-        pending = [symbol for symbol in tables if not symbol.is_private]
-        while pending:
-            if (symbol := pending.pop()) not in found:
-                found.add(symbol)
-                pending += tables[symbol].named if symbol in tables else ()
-        return found
+        tables = {s: each.named for s, each in self.surveys.items() if s not in self.function_names}
+        return reachable((s for s in tables if not s.is_private), lambda s: tables.get(s, ()))
 
     def warn(self, position: Position, message: str, caveat: str | None = None) -> None:
         self.warnings[position, message] = None

@@ -133,6 +133,4 @@ _WELL_KNOWN |= {"stdbool.h": "bool|true|false", "stdio.h": "FILE|EOF|std(in|out|
 
 
 def header_defining(name: str) -> str | None:
-    return next(
-        (header for header, names in _WELL_KNOWN.items() if re.fullmatch(names, name)), None
-    )
+    return next((each for each, names in _WELL_KNOWN.items() if re.fullmatch(names, name)), None)

@@ -29,6 +29,7 @@ MAX_BYTES = 3 << 30
 # clang recurses on `else if` and on chains of operators.
 STACK_BYTES = 250 << 20
 _SIGNAL_AT_PARENTS_DEATH = 1
+_CRASHED = "clang crashed on this file; is it nested or expanded too far?"
 # The signals of the timers, and the exit status of the watchdog that stands in for them on Windows.
 _LATE = (1,) if sys.platform == "win32" else (-signal.SIGPROF, -signal.SIGALRM)
 
@@ -113,7 +114,6 @@ class _Client:
         return outcome
 
 
-_CRASHED = "clang crashed on this file; is it nested or expanded too far?"
 _client = _Client()
 stop = _client.stop
 atexit.register(stop)

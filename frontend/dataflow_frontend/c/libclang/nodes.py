@@ -9,7 +9,7 @@ from clang.cindex import CursorKind
 
 from dataflow_frontend.c.libclang import api, printed
 from dataflow_frontend.c.libclang.declarations import Declarations
-from dataflow_frontend.c.syntax import Node, Symbol, is_update, name_called, postorder
+from dataflow_frontend.c.syntax import Node, Symbol, has_effects, is_update, name_called, postorder
 from dataflow_frontend.c.types import (
     LONG,
     VOID,
@@ -155,7 +155,8 @@ class Completion:
         choices = [each for each in node.children[1:] if each.type is node.type]
         if len(choices) == 1:
             return choices[0]
-        self._constant(node, visit)
+        if not any(map(has_effects, choices)):
+            self._constant(node, visit)
         if node.kind != "generic":
             return None
         types = [part.partition(":")[0] for part in self._parts(node, visit)[1:]]
@@ -178,8 +179,11 @@ class Completion:
         elif node.type is VOID and len(children) > 1 and not word.startswith("__"):
             node.kind, node.children = "designated", [*self._designators(visit), children[-1]]
         else:
-            node.value = word or "literal"
-            if "atomic" not in word:
+            node.value, node.children = (
+                word or "literal",
+                [c for c in children if c.kind != "field"],
+            )
+            if "atomic" not in word and not has_effects(node):
                 self._constant(node, visit)
         return None
 
@@ -272,9 +276,8 @@ def _once_each(node: Node, visit: Visit) -> list[Node]:
 
 def _with_effects(type_: Type, parts: list[Node]) -> list[Node]:
     """C evaluates the parts of a type whose size varies."""
-    if not any(array.varies for array in arrays_in(type_)):
-        return []
-    return [p for p in parts if any(n.kind == "call" or is_update(n) for n in postorder(p))]
+    is_evaluated = any(array.varies for array in arrays_in(type_))
+    return list(filter(has_effects, parts)) if is_evaluated else []
 
 
 def leaf(kind: str, at: int, value: str | None = None) -> Node:

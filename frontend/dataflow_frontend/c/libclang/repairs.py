@@ -46,6 +46,7 @@ class Repairs:
         self.has_renamed = False
         self._unit = c_void_p()
         self._defined: set[str] = set()
+        self._tried: set[tuple[Place, bool]] = set()
         # The declarations that gave way. What goes wrong for that reason needs no warning.
         self._overruled: dict[Place, str] = {}
         self._numbers = count()
@@ -128,22 +129,19 @@ class Repairs:
         return True
 
     def _declare_first(self, function: api.Cursor, place: Place, typed: bool = True) -> bool:
-        """The prelude declares it in this one's stead, and linking makes the two one."""
-        name = self._word(place) if self._is_written(function, place) else api.spelling(function)
-        is_new = name not in self._defined and self.texts.declare(
-            name, _declaration(function, name, typed), overrides=True
-        )
-        if api.body_of(function):
-            self._defined.add(name)
-        return self._rename(function, place) or is_new
-
-    def _is_written(self, cursor: api.Cursor, place: Place) -> bool:
-        return self._word(place) == api.spelling(cursor)
+        """In the prelude. If this one still clashes it is renamed, and linked to that."""
+        name = api.spelling(function)
+        if not (name in self._defined or (place, typed) in self._tried):
+            self._tried.add((place, typed))
+            self._defined.update([name] if api.body_of(function) else ())
+            if self.texts.declare(name, _declaration(function, name, typed), overrides=True):
+                return True
+        return self._rename(function, place)
 
     def _rename(self, cursor: api.Cursor, place: Place) -> bool:
         self.has_renamed = True
         prefix = f"{RENAMED}{next(self._numbers)}_"
-        return self._is_written(cursor, place) and self.texts.edit(*place, prefix)
+        return self._word(place) == api.spelling(cursor) and self.texts.edit(*place, prefix)
 
     def _settle(self, error: api.Diagnostic, note: api.Diagnostic) -> str | None:
         """Of two declarations of one thing, the one that says more counts, or else the later."""

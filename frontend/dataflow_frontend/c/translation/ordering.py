@@ -6,7 +6,6 @@ They are emitted from left to right. Where the order could matter, what it affec
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import chain
 
 from dataflow_frontend.c.syntax import Node
 from dataflow_frontend.c.translation.effects import ANYWHERE, Effects, effects_of, effects_of_action
@@ -15,8 +14,13 @@ from dataflow_frontend.c.translation.values import Value, with_expr
 from dataflow_frontend.ir.actions import Action, Assign, Call, Store
 from dataflow_frontend.ir.expressions import Expr, Opaque
 from dataflow_frontend.ir.places import Place
-from dataflow_frontend.ir.statements import CallSite, If, Simple, Statement, blocks_of, walk
-from dataflow_frontend.ir.transforms.rewriting import UNSPECIFIED_ORDER, change_expressions, hiding
+from dataflow_frontend.ir.statements import CallSite, If, Simple, Statement
+from dataflow_frontend.ir.transforms.rewriting import (
+    UNSPECIFIED_ORDER,
+    blocks_in,
+    hide_reads,
+    hiding,
+)
 from dataflow_frontend.ir.types import Array, Record
 
 Operand = tuple[list[Statement], Expr]
@@ -100,13 +104,11 @@ class _Order:
     def emit(self, number: int, block: list[Statement], result: Expr) -> Expr:
         t, effects = self.t, self.effects[number]
         if unsure := self._clashing(number, effects.reads):
-            hide = hiding({None if name == ANYWHERE else name for name in unsure})
-            for statement in walk(block):
-                change_expressions(statement, hide)
-            result = hide(result)
-            for inner in [block, *chain.from_iterable(map(blocks_of, walk(block)))]:
-                if isinstance(inner, list):
-                    inner[:] = [new for old in inner for new in (*self._before(old, unsure), old)]
+            names = {None if name == ANYWHERE else name for name in unsure}
+            hide_reads(block, names)
+            result = hiding(names)(result)
+            for inner in blocks_in(block):
+                inner[:] = [new for old in inner for new in (*self._before(old, unsure), old)]
         if effects.ends_run and self.checkers > effects.checks:
             # Another operand's checks may come first, so they must be reachable without this one.
             block = [If(t.position, _UNKNOWN, block, self.forgetting(effects.writes))]

@@ -177,10 +177,11 @@ def pinned(t: Translation, cell: Cell) -> Cell:
     return replace(cell, place=place.with_operands(operands))
 
 
-def discard(t: Translation, value: Value) -> None:
+def discard(t: Translation, *values: Value) -> None:
     """A value that nobody wants is still computed if that may fail or read an input."""
-    expr = value.expr
-    if expr.chooses or may_fail(expr) or (expr.loads and not isinstance(value.type, Record)):
-        kept(t, of_type(expr, LONG) if isinstance(value.type, Void) else value)
-    else:
-        t.mentioned += (name for name in expr.variables if name not in t.hidden)
+    for value in values:
+        expr = value.expr
+        if expr.chooses or may_fail(expr) or (expr.loads and not isinstance(value.type, Record)):
+            kept(t, of_type(expr, LONG) if isinstance(value.type, Void) else value)
+        else:
+            t.mentioned += (name for name in expr.variables if name not in t.hidden)

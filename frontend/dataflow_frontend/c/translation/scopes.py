@@ -62,7 +62,7 @@ def leave(t: Translation, target: Scope | None) -> Simple | None:
     return statement
 
 
-def passed(t: Translation, jump: Scope, label: Scope) -> list[Simple]:
+def skipped_declarations(t: Translation, jump: Scope, label: Scope) -> list[Simple]:
     """What gives arbitrary values to the variables whose declaration a jump passes."""
     links = [(link.variable, link.ends) for link in _links(label, jump) if link.variable]
     revived = [StorageLive(v.name) for v, ends in links if ends or v.is_object]
@@ -74,7 +74,7 @@ def passed(t: Translation, jump: Scope, label: Scope) -> list[Simple]:
 def side_entrance(t: Translation, jump: Scope) -> Target | None:
     """A way to the next statement for a jump, if the variables that it passes may hold values."""
     is_first_time = t.reading.is_entry and not t.repeats
-    if is_first_time or not (refreshing := passed(t, jump, t.scope)):
+    if is_first_time or not (refreshing := skipped_declarations(t, jump, t.scope)):
         return None
     entrance, past = t.target("enter"), t.target("past")
     entrance.label()

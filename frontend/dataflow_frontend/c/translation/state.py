@@ -164,8 +164,8 @@ class Translation(ABC):
         """Whether `node` is part of what the file defines an assertion to do."""
         return self.reading.is_assertion or any(map(sounds_like_assertion, self.macros_of(node)))
 
-    def emit(self, action: Action, position: Position | None = None) -> None:
-        self.statements.append(Simple(position or self.position, action, origin=self.origin))
+    def emit(self, action: Action) -> None:
+        self.statements.append(Simple(self.position, action, origin=self.origin))
 
     def emit_hidden(self, action: Action) -> None:
         """One that the source does not spell."""

@@ -17,6 +17,7 @@ from dataflow_frontend.c.translation.calls import (
     verification,
 )
 from dataflow_frontend.c.translation.expressions import assignments, conditions, objects, operations
+from dataflow_frontend.c.translation.ordering import values
 from dataflow_frontend.c.translation.state import NO_TEXT, Cell, Translation
 from dataflow_frontend.c.translation.statements import control, declarations, jumps
 from dataflow_frontend.c.translation.values import NOTHING, Value, choice, number
@@ -86,7 +87,7 @@ class Translator(Translation):
         if kind == "call":
             return self._call(node, True, into)
         if kind in ("conditional", "elvis"):
-            return conditions.choice(self, node, into)
+            return conditions.conditional(self, node, into)
         if is_update(node):
             return self._update(node, wanted=True)
         if kind == "unary":
@@ -142,7 +143,7 @@ class Translator(Translation):
             if guard := idioms.defined_guard(function):
                 return verification.guard(self, guard, node, parameter_types(function))
             if idioms.is_choice(function):
-                verification.discard_all(self, node.children[1:])
+                places.discard(self, *values(self, node.children[1:]))
                 return choice(signature.result) if wanted else NOTHING
             return defined.direct(self, function, node, wanted, into)
         if name in GUARDS:

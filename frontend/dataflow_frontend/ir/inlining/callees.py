@@ -3,12 +3,20 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterator, Mapping
 from functools import cached_property
 
-from dataflow_frontend.ir.actions import DirectCall, StorageLive, Store, UnknownEffect
+from dataflow_frontend.ir.actions import (
+    Action,
+    DirectCall,
+    StorageLive,
+    Store,
+    UnknownEffect,
+    callees_of,
+)
+from dataflow_frontend.ir.expressions import Expr
 from dataflow_frontend.ir.lowering import lower
-from dataflow_frontend.ir.places import ALL_MEMORY, Address, AddressOf, Load
+from dataflow_frontend.ir.places import ALL_MEMORY, Address, AddressOf, FunctionAddress, Load
 from dataflow_frontend.ir.statements import (
     DoWhile,
     Function,
@@ -76,12 +84,11 @@ class Callee:
     def _objects(self) -> list[str]:
         """The names that are reached as memory."""
         names: list[str | None] = []
-        for statement in self._statements:
-            for node in (n for e in expressions_of(statement) for n in e.postorder()):
-                if isinstance(node, Load | Address):
-                    names.append(node.place.name)
-                elif isinstance(node, AddressOf):
-                    names.append(node.name)
+        for node in self._nodes():
+            if isinstance(node, Load | Address):
+                names.append(node.place.name)
+            elif isinstance(node, AddressOf):
+                names.append(node.name)
         names += (s.action.array for s in self._simple if isinstance(s.action, Store))
         return [name for name in names if name and name != ALL_MEMORY]
 
@@ -90,6 +97,23 @@ class Callee:
         """Its own variables and objects that a pointer may lead to."""
         reached = escaping(self.function.body)
         return [n for n, local in self.locals.items() if n in reached and local.kind != "static"]
+
+    @cached_property
+    def _other_actions(self) -> list[Action]:
+        return [each.action for each in self._simple if not isinstance(each.action, DirectCall)]
+
+    @property
+    def calls_out(self) -> bool:
+        """Whether functions of the program may run in it other than by a direct call."""
+        return any(isinstance(a, UnknownEffect) or callees_of(a) for a in self._other_actions)
+
+    @property
+    def pointed_to(self) -> set[str]:
+        named = {node.name for node in self._nodes() if isinstance(node, FunctionAddress)}
+        return named.union(*map(callees_of, self._other_actions))
+
+    def _nodes(self) -> Iterator[Expr]:
+        return (n for s in self._statements for e in expressions_of(s) for n in e.postorder())
 
     @cached_property
     def started_in_body(self) -> set[str]:
@@ -162,6 +186,5 @@ class Callee:
 
     @cached_property
     def _arrays(self) -> set[str]:
-        nodes = (n for s in self._statements for e in expressions_of(s) for n in e.postorder())
-        variables = {node.name for node in nodes if isinstance(node, AddressOf)}
+        variables = {node.name for node in self._nodes() if isinstance(node, AddressOf)}
         return set(self._objects).difference(variables, self._mentioned)

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from dataflow_frontend.ir.actions import (
     Action,
     Assign,
-    Call,
-    DirectCall,
     Input,
     StorageDead,
     StorageLive,
@@ -21,6 +19,7 @@ from dataflow_frontend.ir.inlining.callees import Callee
 from dataflow_frontend.ir.inlining.naming import Pool
 from dataflow_frontend.ir.places import Address, AddressOf, Load, Place
 from dataflow_frontend.ir.statements import Origin, Statement
+from dataflow_frontend.ir.transforms.renaming import with_renamed_targets
 from dataflow_frontend.ir.types import Integer, Type
 from dataflow_frontend.source import Position
 
@@ -103,11 +102,7 @@ class Copy:
 
     def action(self, action: Action) -> Action:
         action = action.map(self.expression)
-        if isinstance(action, DirectCall) and action.more_variables:
-            action = replace(action, more_variables=tuple(map(self.name, action.more_variables)))
         match action:
-            case Assign() | Input() | Call() if action.variable in self.names:
-                return replace(action, variable=self.names[str(action.variable)])
             case Store(array, address, value):
                 if variable := self._variable_at(array, address):
                     return assignment(variable, value, self.types)
@@ -116,7 +111,7 @@ class Copy:
                 return StorageLive(self.name(name), length)
             case StorageDead(names):
                 return StorageDead(tuple(map(self.name, names)))
-        return action
+        return with_renamed_targets(action, self.names)
 
 
 def assignment(name: str, value: Expr, types: Mapping[str, Type]) -> Action:

@@ -25,11 +25,7 @@ from dataflow_frontend.ir.inlining.copies import Copy, assignment
 from dataflow_frontend.ir.inlining.naming import Names, Pool
 from dataflow_frontend.ir.opaque.literals import StringAddress
 from dataflow_frontend.ir.places import Address, AddressOf, Place
-from dataflow_frontend.ir.transforms.rewriting import (
-    change_expressions,
-    drop_idle_lifetimes,
-    hiding,
-)
+from dataflow_frontend.ir.transforms.rewriting import drop_idle_lifetimes, hide_reads
 from dataflow_frontend.ir.types import Array, Record, Type
 from dataflow_frontend.recursion import Recursive, trampoline
 
@@ -156,9 +152,7 @@ class Expansion:
         yield self._expand_calls(copy)
         body: list[s.Statement] = yield self.bodies.block(copy, callee.function.body)
         if site.unsure:
-            hide = hiding(set(map(caller.name, site.unsure)))
-            for each in s.walk(body):
-                change_expressions(each, hide)
+            hide_reads(body, set(map(caller.name, site.unsure)))
         origin = caller.origin(statement)._replace(role=None)
         if copy.target and s.completes(body):
             body.append(s.Simple(position, Assign(copy.target, NO_VALUE), origin=origin))

@@ -10,6 +10,7 @@ from dataflow_frontend.ir.types import Array, Integer, Record, Type
 
 # The temporaries of one spelling and one type. They are used as a stack.
 Pool = tuple[str, Type | None]
+_WRITTEN = ("variable", "static")
 
 
 class Names:
@@ -89,6 +90,3 @@ class Names:
             self.types[name] = type_
         if isinstance(type_, Integer):
             self.ranges[name] = type_.range
-
-
-_WRITTEN = ("variable", "static")

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence, Set
 from dataclasses import replace
 
-from dataflow_frontend.ir.actions import DirectCall, UnknownEffect, callees_of
 from dataflow_frontend.ir.inlining.callees import Callee
 from dataflow_frontend.ir.inlining.expansion import Expansion
-from dataflow_frontend.ir.places import FunctionAddress
-from dataflow_frontend.ir.statements import Function, Module, Simple, expressions_of, walk
+from dataflow_frontend.ir.reachability import reachable
+from dataflow_frontend.ir.statements import Module
 from dataflow_frontend.ir.types import Array, Integer, Record
 from dataflow_frontend.source import Source
 
@@ -33,13 +32,13 @@ def inline_calls(module: Module, source: Source, initial_zero: bool = False) -> 
     kept = _kept(entries, callees, inlinable)
     if _is_too_large(kept, callees, inlinable):
         return module
+    bodies = {name: callees[name] for name in inlinable}
     # One graph alone has no globals: they are variables like any other.
     stand_alone = bool(module.entries) and all(
-        name in entries and not _calls_out(name, callees, inlinable) for name in kept
+        name in entries and not _calls_out(name, callees, bodies.keys()) for name in kept
     )
     for (name, receiver), variant in module.variants.items():
         callees[name].variants[receiver] = Callee(variant, module.globals, source)
-    bodies = {name: callees[name] for name in inlinable}
     declared = (item for function in module.functions for item in (function.locals or {}).items())
     statics = {name for name, local in declared if local.kind == "static"}
     functions = [
@@ -88,43 +87,25 @@ def _uncalled(callees: Mapping[str, Callee]) -> list[str]:
 
 
 def _kept(
-    entries: Iterable[str], callees: Mapping[str, Callee], inlinable: Collection[str]
+    entries: Sequence[str], callees: Mapping[str, Callee], inlinable: Collection[str]
 ) -> list[str]:
     kept, copied = set(entries), set(inlinable)
-    pending = list(kept)
-    seen = set(kept)
-    while pending:
-        callee = callees[pending.pop()]
-        pointed_to = _pointed_to(callee.function) & callees.keys()
-        kept.update(pointed_to, (name for name in callee.callee_names if name not in copied))
-        pending += (reached := pointed_to.union(callee.callee_names) - seen)
-        seen |= reached
+
+    def used(name: str) -> set[str]:
+        called, pointed_to = callees[name].callee_names, callees[name].pointed_to & callees.keys()
+        kept.update(pointed_to, (each for each in called if each not in copied))
+        return pointed_to.union(called)
+
+    if len(kept) < len(callees):
+        reachable(entries, used)
     return [name for name in callees if name in kept]
 
 
-def _pointed_to(function: Function) -> set[str]:
-    names: set[str] = set()
-    for statement in walk(function.body):
-        if isinstance(statement, Simple) and not isinstance(statement.action, DirectCall):
-            names.update(callees_of(statement.action))
-        for expression in expressions_of(statement):
-            names.update(n.name for n in expression.postorder() if isinstance(n, FunctionAddress))
-    return names
-
-
-def _calls_out(name: str, callees: Mapping[str, Callee], inlinable: Collection[str]) -> bool:
+def _calls_out(name: str, callees: Mapping[str, Callee], inlinable: Set[str]) -> bool:
     """Whether other code than its own graph may still run while it does."""
-    reached, copied = [name], set(inlinable)
-    seen = {name}
-    for each in reached:
-        for statement in walk(callees[each].function.body):
-            action = statement.action if isinstance(statement, Simple) else None
-            if isinstance(action, DirectCall) and action.function in copied:
-                reached += {action.function} - seen
-                seen.add(action.function)
-            elif isinstance(action, UnknownEffect) or (action and callees_of(action)):
-                return True
-    return False
+    reached = reachable([name], lambda each: callees[each].callee_names)
+    called = (callee for each in reached for callee in callees[each].callee_names)
+    return any(callees[each].calls_out for each in reached) or not set(called) <= inlinable
 
 
 def _is_too_large(kept: list[str], callees: Mapping[str, Callee], inlinable: list[str]) -> bool:

@@ -44,6 +44,18 @@ def rewritten(statement: Statement, change: Callable[[Expr], Expr]) -> Statement
     return changed
 
 
+def blocks_in(body: list[Statement]) -> list[list[Statement]]:
+    """`body` and the blocks inside it that can be changed."""
+    inner = chain.from_iterable(map(blocks_of, walk(body)))
+    return [body, *(block for block in inner if isinstance(block, list))]
+
+
+def hide_reads(body: Block, names: Container[str | None]) -> None:
+    hide = hiding(names)
+    for statement in walk(body):
+        change_expressions(statement, hide)
+
+
 def hiding(names: Container[str | None]) -> Callable[[Expr], Expr]:
     """What makes each read of `names` unknown. None stands for the reads through pointers."""
 
@@ -60,19 +72,15 @@ def escaping(body: Block) -> set[str]:
     for statement in walk(body):
         pending = list(expressions_of(statement))
         if isinstance(statement, Simple) and isinstance(statement.action, Store):
-            pending[:1] = _inside_access(statement.action.cell)
+            pending[:1] = statement.action.cell.place.operands
         while pending:
             node = pending.pop()
             if isinstance(node, AddressOf):
                 names.add(node.name)
             elif isinstance(node, Address) and node.place.name:
                 names.add(node.place.name)
-            pending += _inside_access(node) if isinstance(node, Load) else node.operands
+            pending += node.place.operands if isinstance(node, Load) else node.operands
     return names
-
-
-def _inside_access(load: Load) -> tuple[Expr, ...]:
-    return load.place.operands
 
 
 def drop_idle_lifetimes(body: list[Statement], objects: Container[str]) -> None:
@@ -91,6 +99,5 @@ def drop_idle_lifetimes(body: list[Statement], objects: Container[str]) -> None:
             not isinstance(action, StorageLive) or action.name in reached or action.name in objects
         )
 
-    for block in [body, *chain.from_iterable(map(blocks_of, walk(body)))]:
-        if isinstance(block, list):
-            block[:] = filter(matters, block)
+    for block in blocks_in(body):
+        block[:] = filter(matters, block)

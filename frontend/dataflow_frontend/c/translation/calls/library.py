@@ -10,7 +10,7 @@ from dataflow_frontend.c.prototypes import LIBRARY
 from dataflow_frontend.c.syntax import Node, Symbol
 from dataflow_frontend.c.translation import operators, places
 from dataflow_frontend.c.translation.calls import stdio
-from dataflow_frontend.c.translation.calls.defined import Result
+from dataflow_frontend.c.translation.calls.results import Result
 from dataflow_frontend.c.translation.calls.verification import end_run
 from dataflow_frontend.c.translation.expressions.operations import converted
 from dataflow_frontend.c.translation.ordering import values

@@ -6,7 +6,7 @@ import re
 
 from dataflow_frontend.c.syntax import Node, Symbol
 from dataflow_frontend.c.translation import places
-from dataflow_frontend.c.translation.calls.defined import Result
+from dataflow_frontend.c.translation.calls.results import Result
 from dataflow_frontend.c.translation.ordering import values
 from dataflow_frontend.c.translation.scopes import variables_in
 from dataflow_frontend.c.translation.state import Translation

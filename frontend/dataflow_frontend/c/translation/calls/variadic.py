@@ -34,8 +34,7 @@ def arguments(
 ) -> list[Expr]:
     """What is passed for the arguments beyond the parameters."""
     if not signature.variadic:
-        for value in given:
-            places.discard(t, value)
+        places.discard(t, *given)
         return []
     if not given:
         return [ZERO]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from dataflow_frontend.c.names import ACSL_ASSUME, ACSL_REQUIRES, sounds_like_assertion
-from dataflow_frontend.c.syntax import Node, name_called, postorder
+from dataflow_frontend.c.syntax import Node, has_effects, name_called
 from dataflow_frontend.c.translation import places
 from dataflow_frontend.c.translation.ordering import values
 from dataflow_frontend.c.translation.state import Translation
@@ -18,13 +18,8 @@ from dataflow_frontend.ir.types import Integer
 from dataflow_frontend.source import Position
 
 
-def discard_all(t: Translation, nodes: list[Node]) -> None:
-    for argument in values(t, nodes):
-        places.discard(t, argument)
-
-
 def error(t: Translation, node: Node) -> Value:
-    discard_all(t, node.children[1:])
+    places.discard(t, *values(t, node.children[1:]))
     t.statements.append(Simple(t.locate(node), Assert(FALSE), origin=t.files.origin(node)))
     return unknown(str(name_called(node)), INT)
 
@@ -35,8 +30,7 @@ def guard(
     if len(node.children) < 2:
         raise Invalid(f"'{name_called(node)}' needs a condition")
     tested, *others = values(t, node.children[1:])
-    for other in others:
-        places.discard(t, other)
+    places.discard(t, *others)
     if parameters:
         converted = convert(tested, parameters[0])
         # Reading the same bits as another type does not change whether they are all zero.
@@ -54,9 +48,7 @@ def annotation(t: Translation, name: str, node: Node) -> Value:
     assumed = name == ACSL_ASSUME or (name == ACSL_REQUIRES and t.reading.is_entry)
     tested: Expr = Opaque("acsl")
     arguments = node.children[1:]
-    if len(arguments) == 1 and not any(
-        n.kind in ("call", "assign") for n in postorder(arguments[0])
-    ):
+    if len(arguments) == 1 and not has_effects(arguments[0]):
         t.in_annotation = True
         tested = condition(t.value(arguments[0]))
         t.in_annotation = False

@@ -108,7 +108,7 @@ def truth_value(t: Translation, node: Node) -> Value:
     return boolean(places.read(t, result).expr)
 
 
-def choice(t: Translation, node: Node, into: Variable | None = None) -> Value:
+def conditional(t: Translation, node: Node, into: Variable | None = None) -> Value:
     """`a ? b : c`, or GNU C's `a ?: c`. It may put its value `into` a variable."""
     common = places.kept(t, t.value(node.children[0])) if node.kind == "elvis" else None
     test = _inner_test(t, common or node.children[0])

@@ -28,6 +28,8 @@ from dataflow_frontend.ir.opaque.literals import Stream
 from dataflow_frontend.ir.places import FunctionAddress
 from dataflow_frontend.ir.types import Float, Integer
 
+_MAY_FAIL = {"+", "-", "*", "/", "%", "<<"}
+
 
 def converted(t: Translation, value: Value, node: Node) -> Value:
     """The `value` of `node` as its context wants it. ACSL converts no integer to another."""
@@ -75,8 +77,7 @@ def chain(t: Translation, node: Node) -> Value:
         if op in "+-" and (isinstance(left.type, Pointer) or isinstance(right.type, Pointer)):
             result = objects.added(t, op, left, right)
         else:
-            can_fail = op in _MAY_FAIL
-            position = t.files.operator(first, op, second) if can_fail else None
+            position = t.files.operator(first, op, second) if op in _MAY_FAIL else None
             result = operators.binary(op, left, right, link.type, position)
     while node.kind == "unary":
         node = node.children[0]
@@ -85,9 +86,6 @@ def chain(t: Translation, node: Node) -> Value:
         # INT_MIN reads better as one number.
         return replace(result, expr=Num(result.constant))
     return result
-
-
-_MAY_FAIL = {"+", "-", "*", "/", "%", "<<"}
 
 
 def unary(t: Translation, node: Node) -> Value:

@@ -21,7 +21,7 @@ def goto(t: Translation, name: str) -> None:
     jump = Goto(t.position, name, origin=t.origin)
     if there := t.scopes_at_labels.get(name):
         scopes.leave(t, there)
-        t.statements += scopes.passed(t, t.scope, there)
+        t.statements += scopes.skipped_declarations(t, t.scope, there)
     else:
         t.forward_jumps.setdefault(name, []).append((jump, t.scope, scopes.leave(t, None)))
     t.statements.append(jump)
