@@ -138,6 +138,9 @@ def test_the_systems_headers_and_the_built_in_ones_agree(monkeypatch, has_system
 def test_a_name_that_the_system_has_taken_is_still_read():
     text = "#include <math.h>\n#include <string.h>\nint y1 = 2, index = 3; int main() { return y1 * index; }"
     assert outputs(dataflow.parse(text, "c")) == [6]
+    assert not dataflow.parse(
+        "#include <stdlib.h>\ntypedef int mode_t; int main() {}", "c"
+    ).warnings
 
 
 def test_no_macro_names_a_compiler_or_a_system():

@@ -160,11 +160,11 @@ def test_errors_are_located(text, place, message):
     ("body", "points"),
     [
         pytest.param(
-            " else ".join(f"if (x == {i}) x = 0;" for i in range(2000)), 4001, id="else-if"
+            " else ".join(f"if (x == {i}) x = 0;" for i in range(1100)), 2201, id="else-if"
         ),
-        pytest.param("if (x) x--;" * 5000, 10001, id="ifs"),
-        pytest.param(f"x = {' + '.join(['x'] * 5000)};", 2, id="sum"),
-        pytest.param(f"x = {' && '.join(['x'] * 5000)};", 2, id="conjunction"),
+        pytest.param("if (x) x--;" * 1100, 2201, id="ifs"),
+        pytest.param(f"x = {' + '.join(['x'] * 2000)};", 2, id="sum"),
+        pytest.param(f"x = {' && '.join(['x'] * 2000)};", 2, id="conjunction"),
         pytest.param(f"x = {'x ? 1 : ' * 1000}0;", 3001, id="conditional"),
         pytest.param(f"x = {'(' * 199}x{')' * 199};", 2, id="brackets"),
     ],

@@ -40,21 +40,24 @@ _HOSTED = ("-U__STDC_HOSTED__", "-D__STDC_HOSTED__=1")
 _KEEP_GOING, _RECORD_PREPROCESSING = 0x200, 0x01
 _NOT_FOUND = re.compile(r"'(.*)' file not found")
 _SKIPPED = "The header {} was not found, so its macros are taken for undefined functions."
+_INVALID = "The file is not valid C: the warnings say how it is read."
 _MAX_ROUNDS = 50
 
 
 def answer(request: Request) -> Answer:
     """A name of the program's may clash with one of the system's, which built-in headers lack."""
     first = _Compilation(request, request.system_folders).answer()
-    uses_system = request.system_folders and any(_is_systems(file) for file in first.files)
-    if not (uses_system and (first.error or first.faults)):
+    is_repaired = any(note.caveat == _INVALID for note in first.warnings)
+    if not (any(map(_is_systems, first.files)) and (first.error or first.faults or is_repaired)):
         return first
     second = _Compilation(request, ()).answer()
-    return min(first, second, key=lambda each: (bool(each.error), 0 if each.error else each.faults))
+    if first.error or second.error:
+        return first if second.error else second
+    return min(first, second, key=lambda each: (each.faults, len(each.warnings)))
 
 
 def _is_systems(file: File) -> bool:
-    return file.text is None and not file.path.startswith(OWN)
+    return file.text is None and not file.path.startswith((OWN, Config.resource_dir))
 
 
 class _Compilation:
@@ -212,9 +215,8 @@ class _Compilation:
         notes = [
             (at, "this ACSL annotation is not checked", caveat) for at in self.texts.unchecked()
         ]
-        caveat = "The file is not valid C: the warnings say how it is read."
         for place, message in self.repairs.warnings.items():
-            notes.append((self.texts.as_seen(*place), as_written(message), caveat))
+            notes.append((self.texts.as_seen(*place), as_written(message), _INVALID))
         for (path, offset), message, caveat in notes:
             if path in numbers:
                 yield Note((numbers[path] << FILE_SHIFT) + offset, message, caveat)
