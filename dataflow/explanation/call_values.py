@@ -98,7 +98,7 @@ class _CallHistory(History):
                 if source.value is not None:
                     event = Event("edge", edge.target, variable, "unreachable", edge)
                     self._note(source.time + 0.5, replace(event, function=procedure.name))
-                    for used in self._operands(edge):
+                    for used in (v for e in edge.action.expressions for v in e.variables):
                         self.follow(source, used)
                 elif (tail := procedure.flow.tails[index]) not in seen:
                     seen.add(tail)
@@ -174,13 +174,8 @@ class _CallHistory(History):
     ) -> None:
         transition = version.point[0].procedure.edges[index]
         site, edge = transition.call.site, transition.edge
-        given = dict(
-            zip(
-                edge.defines,
-                self.across.procedures.graphs[transition.call.callee].function.returns,
-                strict=False,
-            )
-        )
+        callee = self.across.procedures.graphs[transition.call.callee]
+        given = dict(zip(edge.defines, callee.function.returns, strict=False))
         text = self._text(version, after, variable)
         if variable in given or variable in site.modified:
             self._note(version.time - 0.5, self._event("return", version, variable, text, edge))
@@ -193,6 +188,3 @@ class _CallHistory(History):
         if text != self._text(source, source.value, variable):
             self._note(version.time - 0.5, self._event("return", version, variable, text, edge))
         self.follow(source, variable)
-
-    def _operands(self, edge: Any) -> list[str]:
-        return [name for expression in edge.action.expressions for name in expression.variables]

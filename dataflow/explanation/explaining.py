@@ -14,6 +14,7 @@ from dataflow.core.result import Result
 from dataflow.explanation.call_facts import explain_fact_across_calls
 from dataflow.explanation.call_values import explain_value_across_calls
 from dataflow.explanation.facts import Reason, explain_fact
+from dataflow.explanation.projections import is_numeric
 from dataflow.explanation.summary import summary_of
 from dataflow.explanation.values import Derivation, explain_value
 from dataflow.interprocedural.across_calls import FunctionResult
@@ -96,7 +97,7 @@ def explain_point(
     ids_first: bool,
 ) -> Explanation:
     """`solve` is told whether to keep a trace. See `find_fact` for `ids_first`."""
-    on_sets = isinstance(analysis.on(cfg).boundary(), Set) and not hasattr(analysis, "domain")
+    on_sets = not is_numeric(analysis) and isinstance(analysis.on(cfg).boundary(), Set)
     solved = solve(not on_sets)
     whole, result = (
         (solved, solved[cfg.name]) if isinstance(solved, ProgramResult) else (None, solved)

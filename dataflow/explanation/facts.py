@@ -70,7 +70,7 @@ def ask(
     """The fact that `text` means, and whether it holds, with no reason yet."""
     analysis = result.analysis
     name_of = partial(fact_name, analysis)
-    fact = find_fact(text, universe, getattr(result.graph, "variables", ()), name_of, ids_first)
+    fact = find_fact(text, universe, analysis.graph.variables, name_of, ids_first)
     sets = analysis.lattice.base if isinstance(analysis.lattice, Lift) else analysis.lattice
     kind: Kind = "must" if isinstance(sets, Dual) else analysis.kind
     holds, reachable = result.holds(point, fact), result[point] is not None

@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from dataflow.core.analysis import Analysis
 from dataflow.core.errors import UsageError, unknown_name
 from dataflow.core.lattice import show
 from dataflow.core.result import Result
 from dataflow.domains.environments import Environments
 from dataflow.domains.numeric import NumericDomain
+from dataflow.numeric.analysis import NumericAnalysis
+from dataflow.numeric.trace_partitioning import Partitioned
 
 
 class Projection:
@@ -23,7 +26,7 @@ class Projection:
         if not maps:
             return name.strip() or "the value"
         keys = (key for value in maps for key in value)
-        return _one_of(name, [*getattr(self.result.graph, "variables", ()), *map(show, keys)])
+        return _one_of(name, [*self.analysis.graph.variables, *map(show, keys)])
 
     def text(self, value: Any, variable: str) -> str:
         if not isinstance(value, Mapping):
@@ -64,13 +67,12 @@ class NumericProjection(Projection):
         return ", ".join([*own, *relations]) or f"{variable} unknown"
 
 
+def is_numeric(analysis: Analysis[Any]) -> bool:
+    return isinstance(analysis, NumericAnalysis | Partitioned)
+
+
 def projection_for(result: Result[Any]) -> Projection:
-    numeric = isinstance(getattr(result.analysis, "domain", None), NumericDomain)
-    return (
-        NumericProjection(result)
-        if numeric and hasattr(result.analysis, "states")
-        else Projection(result)
-    )
+    return NumericProjection(result) if is_numeric(result.analysis) else Projection(result)
 
 
 def _one_of(name: str, names: Iterable[str]) -> str:

@@ -141,8 +141,8 @@ class History(ABC):
     def _along(
         self, version: Version, edge: Any, forward: bool, source: Version, after: Any, variable: str
     ) -> None:
-        text, uses = self._text(version, after, variable), getattr(edge, "uses", ())
-        defined = forward and variable in getattr(edge, "defines", ())
+        text, uses = self._text(version, after, variable), edge.uses
+        defined = forward and variable in edge.defines
         changed = defined or text != self._text(source, source.value, variable)
         tested = variable in uses and isinstance(edge.action, Guard)
         if changed or tested:
@@ -188,7 +188,7 @@ class _GraphHistory(History):
                     head = self.flow.points[self.flow.heads[index]]
                     event = Event("edge", head, variable, "unreachable", edge)
                     self._note(self.latest[tail].time + 0.5, event)
-                    for used in getattr(edge, "uses", ()):
+                    for used in edge.uses:
                         self.follow(self.latest[tail], used)
                 elif tail not in seen:
                     seen.add(tail)

@@ -80,6 +80,7 @@ class AcrossCalls:
     def __init__(self, procedures: Procedures, solved: Solved) -> None:
         self.procedures, self.solved, self.stats = procedures, solved, solved.stats
         self.binding = procedures.binding
+        self._unbound = copy.copy(self.binding.analysis)
         self.instances: dict[str, list[Instance]] = {}
         for instance in solved.instances:
             if not instance.auxiliary:
@@ -98,7 +99,6 @@ class AcrossCalls:
 
         widened = frozenset(cfg.points[point] for each in instances for point in each.widened)
         numbers = {point: number for number, point in enumerate(cfg.points)}
-        unbound = copy.copy(self.binding.analysis)
         return FunctionResult(
             numbers,
             value_at,
@@ -108,7 +108,7 @@ class AcrossCalls:
             widened,
             shown,
             holds_at,
-            unbound,
+            self._unbound,
             self,
         )
 
@@ -125,13 +125,11 @@ class AcrossCalls:
 
     @cached_property
     def _by_context(self) -> dict[str, dict[str, list[Instance]]]:
-        derived = {instance.procedure for instance in self.solved.derived}
+        derived = list(self.solved.derive())
+        told_apart = {instance.procedure for instance in derived}
         own = (each for some in self.instances.values() for each in some)
         grouped: dict[str, dict[str, list[Instance]]] = {}
-        for instance in (
-            *(each for each in own if each.procedure not in derived),
-            *self.solved.derived,
-        ):
+        for instance in (*(each for each in own if each.procedure not in told_apart), *derived):
             contexts = grouped.setdefault(instance.procedure.name, {})
             contexts.setdefault(self.context_text(instance), []).append(instance)
         return grouped

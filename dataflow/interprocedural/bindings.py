@@ -6,7 +6,8 @@ import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from types import MethodType
+from typing import Any, cast
 
 from dataflow.core.analysis import Analysis, Compiled, Transfer, in_set
 from dataflow.core.lattice import Lattice
@@ -30,6 +31,7 @@ class Binding:
         self.parts: Mapping[CFG, CFG] = self._parts()
         self.sites = {cfg: self._sites_in(cfg) for cfg in calls.graphs}
         self._bound: dict[CFG, Analysis[Any]] = {}
+        self._hooks = [cast(MethodType, analysis._hook(h)).__func__ for h in ("enter", "combine")]
 
     def _parts(self) -> Mapping[CFG, CFG]:
         return {cfg: cfg for cfg in self.calls.graphs}
@@ -71,7 +73,14 @@ class Binding:
         return self.analysis.on(whole)._lattice_across_calls()
 
     def crossing(self, cfg: CFG, site: CallSite) -> Crossing:
-        return _unless_unreachable(self.shown(cfg), site)
+        return self._by_hooks(self.shown(cfg), site)
+
+    def _by_hooks(self, bound: Analysis[Any], site: CallSite) -> Crossing:
+        enter, combine = (partial(hook, bound, site) for hook in self._hooks)
+        return (
+            lambda value: None if value is None else enter(value),
+            lambda value, end: None if value is None or end is None else combine(value, end),
+        )
 
 
 class WholeBinding(Binding):
@@ -124,7 +133,7 @@ class WholeBinding(Binding):
         return self.whole.lattice
 
     def crossing(self, cfg: CFG, site: CallSite) -> Crossing:
-        return _unless_unreachable(self.whole, site)
+        return self._by_hooks(self.whole, site)
 
 
 def set_on(whole: Analysis[Any], cfg: CFG) -> Analysis[Any]:
@@ -132,14 +141,6 @@ def set_on(whole: Analysis[Any], cfg: CFG) -> Analysis[Any]:
     shown = copy.copy(whole)
     shown.graph = cfg
     return shown
-
-
-def _unless_unreachable(analysis: Analysis[Any], site: CallSite) -> Crossing:
-    enter, combine = analysis._hook("enter"), analysis._hook("combine")
-    return (
-        lambda value: None if value is None else enter(site, value),
-        lambda value, end: None if value is None or end is None else combine(site, value, end),
-    )
 
 
 def _same(value: Any) -> Any:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+from dataflow.pointers.start_values import StartValues
 from dataflow_frontend.ir.accesses import record_accesses
 from dataflow_frontend.ir.actions import Action, Assign, Call, IndirectCall, Input, NonZero, Output
 from dataflow_frontend.ir.cfg import CFG, Edge
@@ -126,21 +127,5 @@ class CallSite:
 
 
 def _may_read_unassigned(cfg: CFG) -> bool:
-    unset = frozenset(cfg.locals).difference(cfg.parameters, cfg.zeroed)
-    first = next((edge.source for edge in cfg.edges), None)
-    leaving: dict[int, list[Edge]] = {}
-    for edge in cfg.edges:
-        leaving.setdefault(edge.source, []).append(edge)
-    at, pending = {first: unset}, [first]
-    while pending:
-        point = pending.pop()
-        if point not in leaving and not at[point].isdisjoint(cfg.function.returns):
-            return True
-        for edge in leaving.get(point, ()):  # type: ignore[arg-type]
-            if not at[point].isdisjoint(edge.uses):
-                return True
-            after = at[point].difference(edge.defines)
-            if after and edge.ends != "run" and not after <= at.get(edge.target, frozenset()):
-                at[edge.target] = after | at.get(edge.target, after)
-                pending.append(edge.target)
-    return False
+    start = StartValues(set(cfg.locals).difference(cfg.parameters, cfg.zeroed))
+    return bool(start.read_in(cfg, lambda edge: start.mask(edge.uses)))

@@ -18,7 +18,7 @@ from dataflow.core.lattice import Lattice
 from dataflow.interprocedural.bindings import Binding, Crossing, set_on
 from dataflow.interprocedural.call_graph import CallGraph
 from dataflow.interprocedural.call_sites import CallSite, temporary
-from dataflow.interprocedural.facts import Scopes, Untouched
+from dataflow.interprocedural.scopes import Scopes, Untouched
 from dataflow.interprocedural.supergraph import Supergraph
 from dataflow.solvers.calls.mask_summaries import Basis
 from dataflow_frontend.ir.actions import Call
@@ -36,6 +36,8 @@ class _Function:
         self.carries: list[tuple[tuple[Any, Any], ...]] = []
         self.bits: Numbering[Any]
         self.compiled: Compiled[Any]
+        # The facts that are about no temporary.
+        self.lasting = 0
 
     def add(self, edges: Iterable[Edge]) -> None:
         for edge in edges:
@@ -117,17 +119,15 @@ class MaskBinding(Binding):
         self.in_doubt = 0
         for part, function in self.functions.items():
             function.bits = Numbering(function.facts, scopes.depends_on, below=shared)
+            function.lasting = function.bits.everything & ~function.bits.killed(self.temporaries)
             kills = [tuple(self.whole.kill(edge)) for edge in function.edges]
             carries = function.carries if carriers else None
             function.compiled = compile_masks(
                 self.whole.kind, function.bits, function.initial, function.gens, kills, carries
             )
             for edge, killed in zip(function.edges, kills, strict=True):
-                if (
-                    self.whole.kind == "may"
-                    and edge.defines
-                    and edge.defines[0] not in part.globals
-                ):
+                on_local = bool(edge.defines) and edge.defines[0] not in part.globals
+                if on_local and self.whole.kind == "may":
                     self.in_doubt |= shared.mask_of(
                         f for f in killed if f in shared.bit_of and scopes.is_undeclared(f)
                     )
@@ -139,7 +139,7 @@ class MaskBinding(Binding):
 
     def compiled(self, cfg: CFG) -> Compiled[Any]:
         function = self.functions[self.parts[cfg]]
-        lasting, decode = self._lasting(function), function.compiled.decode
+        lasting, decode = function.lasting, function.compiled.decode
         return replace(function.compiled, decode=lambda mask: decode(mask & lasting))
 
     def lattice(self, cfg: CFG) -> Lattice[Any]:
@@ -148,12 +148,6 @@ class MaskBinding(Binding):
     def common_lattice(self) -> Lattice[Any]:
         widest = max(function.bits.size for function in self.functions.values())
         return mask_lattice(self.whole.kind, widest)
-
-    def _lasting(self, function: _Function) -> int:
-        """The facts that are about no temporary."""
-        bits = function.bits
-        passing = bits.killed(tuple(sorted(self.temporaries)))
-        return bits.everything & ~passing
 
     def _ways(self, site: CallSite) -> list[Callable[[int], int]]:
         """Towards the call, into the callee, out of it and away from the call."""
@@ -172,7 +166,7 @@ class MaskBinding(Binding):
         towards, into, out_of, away = self._ways(site)
         shared, untouched, in_doubt = self.shared.everything, self.untouched, self.in_doubt
         fresh = untouched | (callee.compiled.boundary & ~shared if self.forward else 0)
-        in_callee, in_caller = self._lasting(callee), self._lasting(caller)
+        in_callee, in_caller = callee.lasting, caller.lasting
         own, crossing = in_caller & ~shared, shared & ~untouched
         through_pointers = caller.along(self._through_pointers[site])
         things = (thing for fact in caller.bits.facts for thing in self.scopes.outside(fact))
@@ -197,7 +191,7 @@ class MaskBinding(Binding):
 
     def basis(self, cfg: CFG) -> Basis:
         function = self.functions[self.parts[cfg]]
-        bits, lasting = function.bits, self._lasting(function)
+        bits, lasting = function.bits, function.lasting
         own = (fact for pairs in function.carries for fact, _ in pairs)
         carrying = (self.shared_carriers | bits.mask_of(own)) & lasting
         # Of its locals, only those that a call gives or takes can hold as a function is entered.

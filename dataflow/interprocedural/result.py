@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
 from dataflow.core.display import Displayed
 from dataflow.core.result import Result, Stats
+from dataflow.solvers.calls.work import total
 from dataflow_frontend.ir.program import Program
 
 V = TypeVar("V")
@@ -54,8 +55,7 @@ class ProgramResult(Mapping[str, Result[V]], Displayed, Generic[V]):
     def stats(self) -> Stats:
         if self._across is not None:
             return self._across.stats
-        rounds, *counts = zip(*(astuple(result.stats) for result in self.values()), strict=True)
-        return Stats(max(rounds), *map(sum, counts))
+        return total([result.stats for result in self.values()])
 
     def contexts(self, name: str, point: Hashable) -> Sequence[tuple[str, V]]:
         """Each context in which a run gets to `point` of that function, with the value there."""

@@ -90,10 +90,9 @@ class Supergraph:
 
     def _part(self, cfg: CFG) -> CFG:
         names, before = self.names[cfg.name], self._first[cfg.name] - 1
+        points = self._points
         edges = [
-            replace(
-                e, source=self._points[before + e.source], target=self._points[before + e.target]
-            )
+            replace(e, source=points[before + e.source], target=points[before + e.target])
             for e in cfg.edges
         ]
         if not self.apart:

@@ -24,7 +24,6 @@ from dataflow_frontend.ir.expressions import Binary, Expr
 from dataflow_frontend.ir.places import Load
 from dataflow_frontend.ir.statements import DoWhile, If, Label, Simple, Statement, While, walk
 from dataflow_frontend.ir.transforms.motion import length_of, may_fault, may_stop, movable
-from dataflow_frontend.ir.transforms.rewriting import rewritten
 
 INTERVALS = Environments(Intervals())
 _SIGNS = Environments(Signs())
@@ -56,13 +55,14 @@ class Facts:
     def points(self) -> dict[Statement, int]:
         return {statement: point for point, statement in self.statements()}
 
-    @cached_property
-    def sharing_parts(self) -> dict[int, Statement]:
-        """The statements, with equal expressions made one object so that comparing is quick."""
-        return {point: rewritten(statement, self._shared) for point, statement in self.statements()}
-
-    def _shared(self, whole: Expr) -> Expr:
-        return whole.rewrite(lambda node: self._parts.setdefault(node, node))
+    def shared(self, whole: Expr) -> Expr:
+        """`whole`, with equal operations made one object so that comparing them is quick."""
+        if not whole.operands:
+            return whole
+        parts = self._parts
+        return parts.get(whole) or whole.rewrite(
+            lambda node: parts.setdefault(node, node) if node.operands else node
+        )
 
     @cached_property
     def movable(self) -> dict[int, list[Expr]]:
@@ -73,14 +73,12 @@ class Facts:
                 case Simple(action=Assign(name, value)) if re.fullmatch(rf"{_TEMPORARY}\d+", name):
                     depth[name] = 1 + max((depth.get(v, 0) for v in value.variables), default=0)
         too_deep = {name for name, level in depth.items() if level >= _DEEPEST}
-        return {
-            point: [
-                part
-                for part in movable(self.cfg.edges_from(point)[0].action.map(self._shared))
-                if not too_deep or too_deep.isdisjoint(part.variables)
-            ]
-            for point in self.points.values()
-        }
+        found: dict[int, list[Expr]] = {}
+        for point in self.points.values():
+            action = self.cfg.edges_from(point)[0].action
+            parts = movable(action.map(self.shared)) if action.expressions else []
+            found[point] = [p for p in parts if not too_deep or too_deep.isdisjoint(p.variables)]
+        return found
 
     @cached_property
     def without_room(self) -> set[int]:

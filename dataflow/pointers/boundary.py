@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from dataflow.pointers.constraints import ESCAPED, NUMBER, Constraints, Term
 from dataflow.pointers.extents import ANYWHERE
+from dataflow.pointers.start_values import StartValues
 from dataflow_frontend.ir.actions import Action, Call, DirectCall, Store, UnknownEffect
 from dataflow_frontend.ir.cfg import CFG, Edge
 from dataflow_frontend.ir.program import Program
@@ -57,7 +56,8 @@ def _entries(program: Program, constraints: Constraints) -> list[CFG]:
     if not program.module.entries:
         return list(graphs.values())
     reached = dict.fromkeys(cfg.name for cfg in program.entries)
-    reached |= dict.fromkeys(constraints.objects[name].local for name in constraints.taken)
+    taken = (constraints.objects[name] for name in constraints.taken)
+    reached |= dict.fromkeys(each.local for each in taken if each.kind == "function")
     pending = [name for name in reached if name in graphs]
     while pending:
         for edge in graphs[pending.pop()].edges:
@@ -67,30 +67,18 @@ def _entries(program: Program, constraints: Constraints) -> list[CFG]:
     return [*program.entries, *(cfg for name, cfg in graphs.items() if name not in reached)]
 
 
-def _read_unassigned(cfg: CFG, given: frozenset[str], is_typed: bool) -> Iterator[str]:
-    bits = {name: 1 << n for n, name in enumerate(cfg.variables) if name not in given}
+def _read_unassigned(cfg: CFG, given: frozenset[str], is_typed: bool) -> list[str]:
+    start = StartValues(name for name in cfg.variables if name not in given)
     # C's locals often get their first value through a pointer, and no run may read them before.
-    in_memory = [
+    by_load = start.mask(
         v for v in cfg.addressed if not is_typed or v in cfg.parameters or v in cfg.globals
-    ]
-    by_load = sum(bits.get(name, 0) for name in set(in_memory))
-    by_call = by_load | sum(bits.get(name, 0) for name in cfg.globals)
+    )
+    by_call = by_load | start.mask(cfg.globals)
 
     def read_by(edge: Edge) -> int:
         mask = by_call if isinstance(edge.action, Call) else 0
         for expression in edge.action.expressions:
-            mask |= sum(bits.get(name, 0) for name in expression.variables)
-            mask |= by_load if expression.loads else 0
+            mask |= start.mask(expression.variables) | (by_load if expression.loads else 0)
         return mask
 
-    unassigned, pending, read = {cfg.entry: sum(bits.values())}, [cfg.entry], 0
-    while pending:
-        point = pending.pop()
-        for edge in cfg.edges_from(point):
-            read |= unassigned[point] & read_by(edge)
-            after = unassigned[point] & ~sum(bits.get(name, 0) for name in set(edge.defines))
-            if edge.ends != "run" and after & ~unassigned.get(edge.target, 0):
-                unassigned[edge.target] = after | unassigned.get(edge.target, 0)
-                pending.append(edge.target)
-    read |= unassigned.get(cfg.exit, 0) & sum(bits.get(name, 0) for name in cfg.function.returns)
-    return (name for name, bit in bits.items() if read & bit)
+    return start.read_in(cfg, read_by)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import Any
+from itertools import chain
 
-from dataflow_frontend.ir.cfg import MEMORY, Edge, locations
+from dataflow.core.graph import Graph
+from dataflow_frontend.ir.cfg import CFG, MEMORY, Edge, locations
 from dataflow_frontend.ir.expressions import Expr
 from dataflow_frontend.ir.places import Load
 
@@ -13,20 +14,23 @@ from dataflow_frontend.ir.places import Load
 class Loads:
     """A fact depends on each load in it, and a store kills only the loads that it may alias."""
 
-    def __init__(self, graph: Any) -> None:
-        self._masks: dict[Load, int] = {}
-        for edge in graph.edges if getattr(graph, "uses_memory", False) else ():
+    def __init__(self, graph: Graph) -> None:
+        masks: dict[Load, int] = {}
+        for edge in graph.edges if isinstance(graph, CFG) and graph.uses_memory else ():
             for load in (load for whole in edge.action.expressions for load in _loads(whole)):
-                self._masks[load] = self._masks.get(load, 0) | edge.loaded
+                masks[load] = masks.get(load, 0) | edge.loaded
+        self._by_mask: dict[int, list[Load]] = {}
+        for load, mask in masks.items():
+            self._by_mask.setdefault(mask, []).append(load)
 
     def changed_by(self, edge: Edge) -> Iterable[Hashable]:
         """`edge.writes`, with the loads that it may change in place of `MEMORY`, unless all."""
-        if not self._masks or MEMORY not in edge.writes:
+        if not self._by_mask or MEMORY not in edge.writes:
             return edge.writes
-        changed = [load for load, mask in self._masks.items() if mask & edge.stored]
-        if len(changed) == len(self._masks):
+        changed = [loads for mask, loads in self._by_mask.items() if mask & edge.stored]
+        if len(changed) == len(self._by_mask):
             return edge.writes
-        return (*(name for name in edge.writes if name != MEMORY), *changed)
+        return (*(name for name in edge.writes if name != MEMORY), *chain.from_iterable(changed))
 
 
 def read_by(expression: Expr) -> Iterable[Hashable]:

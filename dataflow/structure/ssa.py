@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from operator import itemgetter
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from dataflow.core.display import Displayed
 from dataflow.core.errors import UsageError
@@ -105,6 +105,10 @@ class SSA(Displayed):
         if statement is None:
             return "(exit)"
         return headline(rewritten(statement, partial(self._reading, point)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It is made anew, since its versions are chains as long as the program."""
+        return ssa, (self.cfg,)
 
     def _on_versions(self, point: int, action: Action) -> Action:
         made = {v.variable: str(v) for v in self.makes.get(point, ()) if v.kind == "definition"}

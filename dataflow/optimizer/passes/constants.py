@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from operator import is_
 from typing import Any
 
 from dataflow.domains.numeric import is_test
@@ -22,14 +22,16 @@ def fold_constants(facts: Facts) -> Iterator[Edit]:
     for point, statement in facts.statements():
         if facts.intervals[point] is None:
             continue
-        new = rewritten(statement, partial(_folded, facts, point))
-        pairs = zip(expressions_of(statement), expressions_of(new), strict=True)
-        if changed := [old for old, folded in pairs if folded is not old]:
+        folded = {old: _folded(facts, point, old) for old in expressions_of(statement)}
+        if changed := [old for old, new in folded.items() if new != old]:
+            new = rewritten(statement, folded.__getitem__)
             known = filter(None, (facts.bounds_text(point, old) for old in changed))
             yield Edit(statement, new, ", ".join(dict.fromkeys(known)) or "arithmetic")
 
 
 def _folded(facts: Facts, point: int, expression: Expr) -> Expr:
+    if isinstance(expression, Num):
+        return expression
     state, effects = facts.intervals[point], facts.effects(point, expression)
     values: dict[int, Any] = {}
     for node in reversed(expression.postorder()):
@@ -38,14 +40,16 @@ def _folded(facts: Facts, point: int, expression: Expr) -> Expr:
 
     def fold(node: Expr, parts: Sequence[tuple[Expr, bool]]) -> tuple[Expr, bool]:
         """The folded `node`, and whether it is free of effects."""
-        harmless = id(node) not in effects and all(free for _, free in parts)
-        low, high = INTERVALS.values.bounds(values[id(node)])
         if isinstance(node, Num):
             return node, True
+        harmless = id(node) not in effects and all(free for _, free in parts)
+        low, high = INTERVALS.values.bounds(values[id(node)])
         if harmless and low is not None and low == high and abs(low) < _LONGEST:
             return (TRUE if low else FALSE) if is_test(node) else Num(low), True
+        if not parts:
+            return node, harmless
         operands = [part for part, _ in parts]
-        same = all(new is old for new, old in zip(operands, node.operands, strict=True))
+        same = all(map(is_, operands, node.operands))
         return _simplified(node if same else node.with_operands(operands)), harmless
 
     return expression.fold(fold)[0]

@@ -68,7 +68,7 @@ def move_lazily(facts: Facts) -> Iterator[Edit]:
         )
         edit = Edit(statement, statement, "")
         if saving or reading:
-            edit = with_temporaries(statement, facts.sharing_parts[point], saving, reading, names)
+            edit = with_temporaries(facts, statement, saving, reading, names)
         for edge in cfg.edges_from(point):
             if inserted := computing(analysis.insertions[edge], statement):
                 edit = _explained(_on_edge(edit, edge, inserted), inserted)
@@ -84,6 +84,8 @@ def _is_read_after(used: Any, edge: Edge, expression: Expr) -> bool:
 
 def _partially_redundant(facts: Facts) -> dict[int, list[Expr]]:
     """The computations of those expressions that some path computes twice with one value."""
+    if not any(facts.movable.values()):
+        return {}
     reusable = solve(facts.cfg, _ReusableOnSomePath(facts.movable))
     again = {e for point, parts in facts.movable.items() for e in parts if reusable.holds(point, e)}
     found = {point: [e for e in parts if e in again] for point, parts in facts.movable.items()}

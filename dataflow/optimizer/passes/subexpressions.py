@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from operator import is_
 from typing import NamedTuple
 
 from dataflow.optimizer.facts import Facts
@@ -23,12 +24,13 @@ class _Reuse(NamedTuple):
     used: tuple[Assign, ...] = ()
 
 
-def _spellings(*nodes: Expr) -> Iterator[Expr]:
-    """The nodes, and each sum or product among them with its operands exchanged."""
+def _spellings(node: Expr, plain: Expr) -> Iterator[Expr]:
+    """The two, and each sum or product among them with its operands exchanged."""
+    nodes = (node,) if plain is node else (node, plain)
     yield from nodes
-    for node in nodes:
-        if isinstance(node, Binary) and node.op in ("+", "*"):
-            yield node.with_operands(node.operands[::-1])
+    for each in nodes:
+        if isinstance(each, Binary) and each.op in ("+", "*"):
+            yield each.with_operands(each.operands[::-1])
 
 
 def reuse_subexpressions(facts: Facts) -> Iterator[Edit]:
@@ -39,7 +41,8 @@ def reuse_subexpressions(facts: Facts) -> Iterator[Edit]:
             return _Reuse(node, available.original(node) if isinstance(node, Var) else node)
         used = tuple(dict.fromkeys(fact for part in parts for fact in part.used))
         new = node.with_operands([part.new for part in parts]) if used else node
-        plain = node.with_operands([part.plain for part in parts])
+        operands = [part.plain for part in parts]
+        plain = node if all(map(is_, operands, node.operands)) else node.with_operands(operands)
         fact = next(filter(None, map(available.equation, _spellings(node, plain))), None)
         if fact is None:
             return _Reuse(new, plain, used)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import chain
 
 from dataflow.analyses.reusable_expressions import ReusableExpressions
 from dataflow.api import solve
@@ -15,6 +16,7 @@ from dataflow_frontend.ir.actions import Assign
 from dataflow_frontend.ir.cfg import Edge
 from dataflow_frontend.ir.expressions import Expr, Var
 from dataflow_frontend.ir.statements import Simple, Statement, expressions_of
+from dataflow_frontend.ir.transforms.motion import is_operation
 from dataflow_frontend.ir.transforms.rewriting import rewritten
 
 
@@ -44,29 +46,32 @@ class _Wanted(GenKill[Expr]):
 
 
 def save_subexpressions(facts: Facts) -> Iterator[Edit]:
-    cfg, statements = facts.cfg, facts.sharing_parts
-    occurrences = Counter(
-        part
-        for s in statements.values()
-        for whole in expressions_of(s)
-        for part in whole.postorder()
-    )
+    cfg = facts.cfg
+    wholes = {point: list(map(facts.shared, expressions_of(s))) for point, s in facts.statements()}
+    operations = {
+        point: [part for whole in some for part in whole.postorder() if is_operation(part)]
+        for point, some in wholes.items()
+    }
+    occurrences = Counter(chain.from_iterable(operations.values()))
+    repeating = [p for p, parts in operations.items() if any(occurrences[e] > 1 for e in parts)]
     savable = {
         point: [part for part in facts.movable[point] if occurrences[part] > 1]
-        for point in statements
+        for point in repeating
         if point not in facts.without_room
     }
     if not any(savable.values()):
         return
     saved = solve(cfg, ReusableExpressions(savable))
     fresh, reused, twice = {}, {}, {}
-    for point, statement in statements.items():
+    for point in repeating:
         fresh[point] = [e for e in savable.get(point, ()) if not saved.holds(point, e)]
-        reused[point], twice[point] = _repeats(statement, partial(saved.holds, point))
-    originals = dict(facts.statements())
+        reused[point], twice[point] = _repeats(wholes[point], partial(saved.holds, point))
+    if not any(reused.values()) and not any(twice.values()):
+        return
+    statements = dict(facts.statements())
     wanted = solve(cfg, _Wanted(reused, fresh))
     names = Temporaries(facts.fresh_names())
-    for point, statement in statements.items():
+    for point in repeating:
         saving = [
             e
             for e in fresh[point]
@@ -74,13 +79,13 @@ def save_subexpressions(facts: Facts) -> Iterator[Edit]:
             or any(wanted.holds(way.target, e) for way in cfg.edges_from(point))
         ]
         if saving or reused[point]:
-            yield with_temporaries(originals[point], statement, saving, reused[point], names)
+            yield with_temporaries(facts, statements[point], saving, reused[point], names)
 
 
-def _repeats(statement: Statement, saved: Callable[[Expr], bool]) -> tuple[list[Expr], set[Expr]]:
-    """The largest parts that are `saved` already, and those that the statement computes twice."""
+def _repeats(wholes: list[Expr], saved: Callable[[Expr], bool]) -> tuple[list[Expr], set[Expr]]:
+    """The largest parts that are `saved` already, and those that are computed twice."""
     reused, twice, computed = [], set(), set()
-    pending = list(reversed(expressions_of(statement)))
+    pending = wholes[::-1]
     while pending:
         node = pending.pop()
         if saved(node):
@@ -94,9 +99,9 @@ def _repeats(statement: Statement, saved: Callable[[Expr], bool]) -> tuple[list[
 
 
 def with_temporaries(
-    old: Statement, shared: Statement, saving: list[Expr], reused: list[Expr], names: Temporaries
+    facts: Facts, old: Statement, saving: list[Expr], reused: list[Expr], names: Temporaries
 ) -> Edit:
-    """`old`, which is written like `shared`, reading `reused` and saving `saving` before it."""
+    """`old`, reading `reused` and saving `saving` before it."""
     held = set(reused)
 
     def read(node: Expr, operands: Sequence[Expr]) -> Expr:
@@ -108,4 +113,5 @@ def with_temporaries(
         held.add(expression)
     reasons = [f"{e} is available" for e in dict.fromkeys(reused)]
     reasons += [f"{e} is needed again" for e in saving]
-    return Edit(old, rewritten(shared, lambda whole: whole.fold(read)), ", ".join(reasons), first)
+    new = rewritten(old, lambda whole: facts.shared(whole).fold(read))
+    return Edit(old, new, ", ".join(reasons), first)

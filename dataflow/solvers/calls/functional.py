@@ -9,13 +9,14 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from dataflow.core.errors import NotConverged
 from dataflow.core.result import Stats
 from dataflow.solvers.calls.contexts import ContextLimits
 from dataflow.solvers.calls.procedures import Entering, Instance, Procedure, Solved, Visit
+from dataflow.solvers.calls.work import total
 from dataflow.solvers.engine import SOLVERS, choose_solver
 from dataflow.solvers.iteration import Iteration
 from dataflow.solvers.mop import hashable
@@ -62,7 +63,7 @@ def solve_functional(
     instances = [*used, *dict.fromkeys(passed)]
     starts: dict[Instance, Any] = {root: root.context.value for root in roots}
     log = solver.log if settings.trace else None
-    return Solved(instances, solver.name, solver.stats, log, starts)
+    return Solved(instances, solver.name, total(solver.work), log, starts)
 
 
 class _Functional:
@@ -73,7 +74,7 @@ class _Functional:
         self.active: dict[Procedure, list[Any]] = {each: [] for each in procedures}
         self.provisional: list[_Summary] = []
         self.depth = self.clock = 0
-        self.stats = Stats(0, 0, 0, 0)
+        self.work: list[Stats] = []
         self.log: list[Visit] = []
 
     def summary(self, procedure: Procedure, value: Any, call: tuple[Any, int] | None) -> _Summary:
@@ -123,7 +124,7 @@ class _Functional:
             if settings.widening and lattice.needs_widening and not early:
                 joined, widened = lattice.widen(summary.assumed, joined), True
                 summary.widened.add(procedure.end)
-                self._count(Stats(0, 0, 1, 0))
+                self.work.append(Stats(0, 0, 1, 0))
             summary.assumed = joined
             result = solve()
         is_root = summary.low == summary.index
@@ -132,7 +133,7 @@ class _Functional:
             narrowed = lattice.narrow(summary.assumed, result)
             if not lattice.leq(summary.assumed, narrowed):
                 summary.assumed = narrowed
-                self._count(Stats(0, 0, 0, 1))
+                self.work.append(Stats(0, 0, 0, 1))
                 result = solve()
         active.pop()
         summary.result, summary.is_active, summary.is_solved = result, False, True
@@ -163,14 +164,13 @@ class _Functional:
             raise NotConverged(
                 error.point, error.rounds, error.function or procedure.name
             ) from None
-        self._count(state.stats())
+        self.work.append(state.stats())
         summary.values = state.values
         summary.widened |= state.widened
         return state.values[procedure.end]
 
     def _calling(self, caller: _Summary, index: int) -> Callable[[Any], Any]:
-        call, bottom = caller.procedure.edges[index].call, caller.procedure.lattice.bottom
-        assert call is not None
+        call, bottom = caller.procedure.call(index), caller.procedure.lattice.bottom
 
         def effect(value: Any) -> Any:
             caller.entered.pop(index, None)
@@ -184,10 +184,6 @@ class _Functional:
             )
 
         return effect
-
-    def _count(self, more: Stats) -> None:
-        total = Stats(*map(sum, zip(astuple(self.stats), astuple(more), strict=True)))
-        self.stats = replace(total, rounds=max(self.stats.rounds, more.rounds))
 
     def _tracing(self, summary: _Summary, call: tuple[Any, int] | None) -> Callable[[Any], None]:
         """Log how `summary` is cleared and entered, and give what logs its visits."""

@@ -70,15 +70,14 @@ def solve_mask_summaries(
     def by_call() -> Iterator[Instance]:
         for caller in real:
             for index, callee in caller.entered.items():
-                call, procedure = caller.procedure.edges[index].call, callee.procedure
-                assert call is not None
+                call, procedure = caller.procedure.call(index), callee.procedure
                 entering = call.enter(caller.values[caller.procedure.flow.tails[index]])
                 applied = partial(bases[procedure].apply, entering)
                 yield Instance(
                     procedure, f"[{call.label}]", _Applied(applied, summaries[procedure])
                 )
 
-    return replace(solved, derived=list(by_call()))
+    return replace(solved, derive=by_call)
 
 
 class _Applied(Sequence[int]):

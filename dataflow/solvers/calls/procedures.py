@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -59,12 +59,12 @@ class Procedure:
     def flow(self) -> Flow:
         return Flow(self, self.direction)
 
-    @property
+    @cached_property
     def start(self) -> int:
         """The point at which values come in: the entry or, going backward, the exit."""
         return self.flow.starts[0]
 
-    @property
+    @cached_property
     def end(self) -> int:
         return self.flow.number[self.exits[0] if self.flow.forward else self.entry]
 
@@ -152,8 +152,8 @@ class Solved:
     """The entries' instances come first. A context is a text, or else an `Entering`.
 
     `starts` has the values that were there before the first visit. `returning` gives the far side
-    of a call from its near side and the ends of its `callees`. Instances that are `derived` tell
-    contexts apart that were solved as one.
+    of a call from its near side and the ends of its `callees`. `derive` gives instances that
+    tell contexts apart that were solved as one.
     """
 
     instances: Sequence[Instance]
@@ -162,7 +162,7 @@ class Solved:
     log: Sequence[Visit] | None
     starts: Mapping[Instance, Any]
     returning: Callable[..., Any] = combined
-    derived: Sequence[Instance] = ()
+    derive: Callable[[], Iterable[Instance]] = tuple
 
     def along(self, instance: Instance, index: int) -> Any:
         """What a transition gives to its far side."""

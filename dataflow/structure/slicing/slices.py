@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from operator import or_
+from typing import Any
 
 from dataflow.core.display import Displayed
 from dataflow.core.errors import UsageError, unknown_name
@@ -89,6 +90,10 @@ class Slice(Displayed):
         """Whether a `skip` stands for an empty body, before the exit."""
         cfg = self.original.functions[self.function]
         return self.point == cfg.exit and not self.points[self.function]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It is made anew, since its dependences are chains as long as the program."""
+        return slice, (self.original, f"{self.function}:{self.point}", self.variables)
 
     def _sliced(self, part: FunctionSlice) -> Function:
         cfg = part.cfg

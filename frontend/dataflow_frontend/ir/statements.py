@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from dataflow_frontend.ir.actions import Action, Assert
 from dataflow_frontend.ir.expressions import FALSE, Expr, Num, negation
@@ -193,6 +193,13 @@ class Function:
     copy_of: str | None = None
     included: bool = False
     unevaluated: Mapping[int, CallSite] = field(default_factory=dict)
+
+    def __getstate__(self) -> tuple[list[Statement], dict[str, Any]]:
+        """Inner statements go first, so that pickling never has to descend into a block."""
+        return list(walk(self.body))[::-1], vars(self)
+
+    def __setstate__(self, state: tuple[list[Statement], dict[str, Any]]) -> None:
+        vars(self).update(state[1])
 
 
 @dataclass(frozen=True)
