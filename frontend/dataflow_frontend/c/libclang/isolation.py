@@ -162,6 +162,7 @@ def _serve_parent(requests: int, answers: int) -> NoReturn:
 def _serve(requests: IO[bytes], answers: IO[bytes]) -> None:
     def work() -> None:
         while requests.peek(1):  # type: ignore[attr-defined]
+            gc.collect()
             folder, seconds, request = pickle.load(requests)
             _limit_time(seconds)
             try:
@@ -172,7 +173,6 @@ def _serve(requests: IO[bytes], answers: IO[bytes]) -> None:
             _limit_time(0)
             answers.write(data)
             answers.flush()
-            gc.collect()
 
     gc.disable()
     gc.freeze()
