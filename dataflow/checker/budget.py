@@ -73,7 +73,7 @@ class Budget:
             budget = budget._whole
 
     def overhead(self, work: float) -> None:
-        """For preparation, which counts toward the limit but takes from no attempt's share."""
+        """For work, such as preparation, that counts toward the limit but toward no share."""
         self._limit.work -= work
 
     def spend(self, work: float) -> None:

@@ -22,19 +22,24 @@ _WITH_MEMORY = 3
 
 
 class Meter:
-    """Charges a step of a domain by the size of its state, which it looks at now and then."""
+    """Charges a step of a domain by the size of its state, which it looks at now and then.
+
+    A product takes the step in each of its parts. That counts toward the limit on all work, but
+    not against the attempt's share, so that it gets as far as one domain would.
+    """
 
     def __init__(self, domain: NumericDomain[Any], budget: Budget, grows: bool = True) -> None:
         self.domain, self.budget, self._grows = domain, budget, grows
-        self._steps, self._work = 0, _WORK_PER_STEP
-        # Each part of a product takes the step, and then tells the others what it has learnt.
-        self._parts = domain.name.count("+") + 1
+        self._steps, self._work, self._surcharge = 0, _WORK_PER_STEP, 0
 
     def step(self, state: Any, times: float = 1) -> None:
         if self._grows and not self._steps % _STEPS_PER_SAMPLE and state is not None:
             terms = self.domain._size(state)
-            self._work = (_WORK_PER_STEP * 2 + 20 * terms) * self._parts + terms * terms
+            linear = _WORK_PER_STEP * 2 + 20 * terms
+            self._work = linear + terms * terms
+            self._surcharge = linear * self.domain.name.count("+")
         self._steps += 1
+        self.budget.overhead(self._surcharge * times)
         self.budget.spend(self._work * times)
 
 
