@@ -10,6 +10,7 @@ from dataflow.solvers.weak_topological_order import weak_order
 from dataflow_frontend.ir.actions import (
     Assign,
     Call,
+    IndirectCall,
     LibraryCall,
     UnknownEffect,
     callees_of,
@@ -58,10 +59,10 @@ class CallGraph:
     def _callbacks(self) -> list[CFG]:
         """The functions that code from outside may call, and that are no entries yet.
 
-        Only in a typed language does such code get hold of a function, or hand one in.
+        Only in C does such code get hold of a function, or hand one in.
         """
         functions = self.program.functions
-        if not any(cfg.function.types for cfg in self.graphs):
+        if self.program.language != "c":
             return []
         actions = [edge.action for cfg in self.graphs for edge in cfg.edges]
         nodes = (node for action in actions for e in action.expressions for node in e.postorder())
@@ -70,11 +71,23 @@ class CallGraph:
             all(name in functions for name in values)
             and all(cfg.name == "main" for cfg in self.program.entries)
             and not any(type(action) in (Call, UnknownEffect) for action in actions)
+            and not self._calls_unknown_address()
         )
         handed = (name for a in actions if isinstance(a, LibraryCall) for name in a.callees)
         names = dict.fromkeys(handed) if self._is_closed else values
         exposed = (functions[name] for name in names if name in functions)
         return [cfg for cfg in exposed if cfg not in self.entries]
+
+    def _calls_unknown_address(self) -> bool:
+        """Whether a pointer that is called may come from a number or an `extern` variable."""
+        from dataflow.pointers.effects import effects_of
+
+        return any(
+            effects_of(self.program).called_by(cfg.name, edge.action) is None
+            for cfg in self.graphs
+            for edge in cfg.edges
+            if isinstance(edge.action, IndirectCall)
+        )
 
     def called_by(self, edge: Edge) -> list[str]:
         """A library's calls of a callback are not among these: it is one more entry."""

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from dataflow.pointers.start_values import StartValues
 from dataflow_frontend.ir.accesses import record_accesses
 from dataflow_frontend.ir.actions import Action, Assign, Call, IndirectCall, Input, NonZero, Output
 from dataflow_frontend.ir.cfg import CFG, Edge
 from dataflow_frontend.ir.expressions import ZERO, Expr, Var
+from dataflow_frontend.ir.start_values import StartValues
 
 
 def temporary(number: int) -> str:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataflow.pointers.constraints import ESCAPED, NUMBER, Constraints, Term
 from dataflow.pointers.extents import ANYWHERE
-from dataflow.pointers.start_values import StartValues
 from dataflow_frontend.ir.actions import Action, Call, DirectCall, Store, UnknownEffect
 from dataflow_frontend.ir.cfg import CFG, Edge
 from dataflow_frontend.ir.program import Program
+from dataflow_frontend.ir.start_values import StartValues
 
 
 def add_start_values(program: Program, constraints: Constraints) -> None:

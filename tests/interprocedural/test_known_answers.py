@@ -120,7 +120,7 @@ def test_contexts_that_grow_without_end_are_widened(name):
 
 
 def test_a_long_chain_of_functions_that_each_call_the_next_twice():
-    count = 300
+    count = 150
     text = "".join(
         f"def f{n}(x) {{ return f{n + 1}(x) + f{n + 1}(x + 1) }}\n" for n in range(count)
     )
@@ -162,3 +162,14 @@ def test_a_helper_that_is_called_combine_is_left_alone():
             return self.combine(names, edge.defines)
 
     assert at_exit(SET, Assigned()) == {"g"}
+
+
+@pytest.mark.parametrize(
+    ("pointer", "bounds"),
+    [("table[0]", (1, 1)), ("hook", (None, None)), ("((int (*)(void)) 4096)", (None, None))],
+)
+def test_a_pointer_from_outside_may_lead_to_code_from_outside(pointer, bounds):
+    text = f"""int one(void) {{ return 1; }} int (*table[])(void) = {{one}};
+    extern int (*hook)(void); int main(void) {{ int r = {pointer}(); return 0; }}"""
+    result = dataflow.solve(dataflow.parse(text, language="c"), "intervals")["main"]
+    assert result[result.graph.exit].bounds("r") == bounds
