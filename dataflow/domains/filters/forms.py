@@ -124,6 +124,12 @@ class Quadratic(NamedTuple):
     def scale(self) -> int:
         return lcm(self.a.denominator, self.b.denominator)
 
+    @property
+    def coefficients(self) -> tuple[int, int, int]:
+        """Those of x², x·y and y²."""
+        scale, a, b = self.scale, self.a, self.b
+        return scale, -scale * a.numerator // a.denominator, scale * b.numerator // b.denominator
+
     def renamed(self, old: str, new: str) -> Quadratic:
         return self._replace(x=new if self.x == old else self.x, y=new if self.y == old else self.y)
 
@@ -132,7 +138,8 @@ class Quadratic(NamedTuple):
         if xs.low is None or xs.high is None or ys.low is None or ys.high is None:
             return None
         corners = ((x, y) for x in (xs.low, xs.high) for y in (ys.low, ys.high))
-        return max(int(self.scale * (x * x - self.a * x * y + self.b * y * y)) for x, y in corners)
+        xx, xy, yy = self.coefficients
+        return max(xx * x * x + xy * x * y + yy * y * y for x, y in corners)
 
     def extents(self, bound: int) -> dict[str, int]:
         """How far from 0 its variables can be where it is at most `bound`."""
@@ -142,15 +149,15 @@ class Quadratic(NamedTuple):
         return {self.x: isqrt(floor(self.b * square)), self.y: isqrt(floor(square))}
 
     def expression(self) -> Expr:
-        def term(factor: Fraction, first: str, second: str) -> Expr:
-            size = abs(int(factor * self.scale))
+        def term(size: int, first: str, second: str) -> Expr:
             left = Var(first) if size == 1 else Binary("*", Num(size), Var(first))
             return Binary("*", left, Var(second))
 
-        total = term(Fraction(1), self.x, self.x)
-        if self.a:
-            total = Binary("-" if self.a > 0 else "+", total, term(self.a, self.x, self.y))
-        return Binary("+", total, term(self.b, self.y, self.y))
+        xx, xy, yy = self.coefficients
+        total = term(xx, self.x, self.x)
+        if xy:
+            total = Binary("+" if xy > 0 else "-", total, term(abs(xy), self.x, self.y))
+        return Binary("+", total, term(yy, self.y, self.y))
 
 
 @lru_cache(maxsize=1024)

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, lru_cache, partial
 from heapq import heappop, heappush
-from itertools import count
+from itertools import chain, count
 from math import lcm
 from typing import Any, NamedTuple, TypeAlias
 
@@ -20,7 +20,8 @@ from dataflow.domains.polynomial.rings import Monomial, Polynomial, Ring, ascend
 _MAX_MONOMIALS = 400
 _MAX_POLYNOMIALS = 64
 _MAX_GROUP, _MAX_GROUPS = 6, 40
-_MAX_PAIRS = 600
+# A pair counts once more for each so many bits in its result, since coefficients can explode.
+_MAX_PAIRS, _BITS_A_PAIR = 600, 1024
 _MAX_BITS = 4096
 
 # A monomial as a set, so that dividing is inclusion and the least common multiple is the union.
@@ -32,6 +33,13 @@ class Substitution(NamedTuple):
 
     variable: str
     value: Polynomial
+    scale: int
+
+
+class _Column(NamedTuple):
+    """The remainders of `scale` times a monomial, as a sparse vector."""
+
+    entries: dict[int, Any]
     scale: int
 
 
@@ -55,8 +63,10 @@ def completed(
         if not is_given:
             if pairs >= _MAX_PAIRS or not all(lead in basis for lead in item):
                 continue
-            item, pairs = basis[item[0]].spoly(basis[item[1]]), pairs + 1
+            item = basis[item[0]].spoly(basis[item[1]])
         rest = item.reduction_primitive_part(divisors)
+        if not is_given:
+            pairs += 1 + sum(number.bit_length() for number in rest.coeffs()) // _BITS_A_PAIR
         if rest.is_zero() or _is_oversized(rest):
             continue
         if rest.is_constant():
@@ -90,7 +100,8 @@ def common_polynomials(
 
     If those are too many, it looks only among the variables of each short polynomial of `bases`.
     """
-    remainders = cache(partial(_remainders, ring, [ring.divisors(b) for b in bases], substitution))
+    divisors = [ring.divisors(basis) for basis in bases]
+    remainders = cache(partial(_remainders, ring, divisors, substitution, {}))
     found, is_whole = _kernel(ring, remainders, variables, limit)
     if not is_whole:
         changed = substitution.variable if substitution else ""
@@ -104,7 +115,7 @@ def common_polynomials(
 
 
 def _kernel(
-    ring: Ring, remainders: Callable[[Monomial], Any], variables: Sequence[str], limit: int
+    ring: Ring, remainders: Callable[[Monomial], _Column], variables: Sequence[str], limit: int
 ) -> tuple[list[Polynomial], bool]:
     """The linear dependencies among the remainders of the monomials, which are taken in ascending
     order, as in the algorithm of Buchberger and Möller. False if it stopped below `limit`."""
@@ -132,30 +143,37 @@ def _kernel(
 
 
 def _remainders(
-    ring: Ring, divisors: Sequence[Any], substitution: Substitution | None, monomial: Monomial
-) -> tuple[Any, int]:
-    """The remainders of one multiple of `monomial` as a sparse vector, and which multiple."""
+    ring: Ring,
+    divisors: Sequence[Any],
+    substitution: Substitution | None,
+    rows: dict[object, int],
+    monomial: Monomial,
+) -> _Column:
+    """`rows` numbers the terms of the remainders, and gains those that are new."""
     polynomial, denominator = ring.context.from_dict({monomial: 1}), 1
     if substitution and (power := monomial[ring.index[substitution.variable]]):
         polynomial = polynomial / ring[substitution.variable] ** power * substitution.value**power
         denominator = substitution.scale**power
     rests = [ring.remainder(polynomial, each) for each in divisors]
     scale = lcm(*(own for _, own in rests))
-    return [(rest * (scale // own)).to_dict() for rest, own in rests], scale * denominator
+    entries = {
+        rows.setdefault((side, term), len(rows)): number
+        for side, (rest, own) in enumerate(rests)
+        for term, number in (rest * (scale // own)).terms()
+    }
+    return _Column(entries, scale * denominator)
 
 
-def _dependencies(ring: Ring, columns: dict[Monomial, Any]) -> dict[Monomial, Polynomial]:
+def _dependencies(ring: Ring, columns: dict[Monomial, _Column]) -> dict[Monomial, Polynomial]:
     """For each monomial whose remainders depend on those before it, the polynomial that says so."""
-    rows: dict[object, int] = {}
-    entries = [
-        (rows.setdefault((side, key), len(rows)), column, number)
-        for column, (rests, _) in enumerate(columns.values())
-        for side, rest in enumerate(rests)
-        for key, number in rest.items()
-    ]
+    columns = _without_independent(columns)
+    rows = {
+        row: place for place, row in enumerate({r for c in columns.values() for r in c.entries})
+    }
     matrix = fmpz_mat(len(rows), len(columns))
-    for row, column, number in entries:
-        matrix[row, column] = number
+    for column, (entries, _) in enumerate(columns.values()):
+        for row, number in entries.items():
+            matrix[rows[row], column] = number
     echelon, denominator, rank = matrix.rref()
     pivots: list[tuple[Monomial, int]] = []
     found = {}
@@ -167,6 +185,16 @@ def _dependencies(ring: Ring, columns: dict[Monomial, Any]) -> dict[Monomial, Po
         polynomial = ring.context.from_dict(terms | {monomial: denominator * scale}).primitive()[1]
         found[monomial] = polynomial if denominator > 0 else -polynomial
     return found
+
+
+def _without_independent(columns: dict[Monomial, _Column]) -> dict[Monomial, _Column]:
+    """A column that is alone in some row is part of no dependency. Most columns are such."""
+    while True:
+        uses = Counter(chain.from_iterable(column.entries for column in columns.values()))
+        alone = {row for row, number in uses.items() if number == 1}
+        if not alone:
+            return columns
+        columns = {m: column for m, column in columns.items() if alone.isdisjoint(column.entries)}
 
 
 def _times(monomial: Monomial, place: int) -> Monomial:

@@ -13,6 +13,7 @@ from dataflow_frontend.ir.expressions import ZERO, Binary, Expr, Num, Unary, Var
 
 # A longer basis is printed as it is.
 _MAX_SHORTENED = 40
+_MAX_CLOSURE_TERMS = 400
 
 
 @lru_cache(maxsize=1024)
@@ -40,7 +41,9 @@ def _irredundant(ring: Ring, basis: Sequence[Polynomial]) -> list[Polynomial]:
     for polynomial in sorted(basis, key=lambda p: (degree(p), len(p))):
         if not polynomial.reduction_primitive_part(ring.divisors(closure)).is_zero():
             kept.append(polynomial)
-            closure = completed(ring, [*closure, polynomial], limit, limit) or closure
+            closure.append(polynomial)
+            if sum(map(len, closure)) <= _MAX_CLOSURE_TERMS:
+                closure = completed(ring, closure, limit, limit) or closure
     return kept
 
 
