@@ -41,6 +41,7 @@ _KEEP_GOING, _RECORD_PREPROCESSING = 0x200, 0x01
 _NOT_FOUND = re.compile(r"'(.*)' file not found")
 _SKIPPED = "The header {} was not found, so its macros are taken for undefined functions."
 _INVALID = "The file is not valid C: the warnings say how it is read."
+_BYTE_ORDER = "scalar_storage_order is ignored: all values are stored little-endian."
 _MAX_ROUNDS = 50
 
 
@@ -215,6 +216,9 @@ class _Compilation:
         notes = [
             (at, "this ACSL annotation is not checked", caveat) for at in self.texts.unchecked()
         ]
+        for path, text in self.texts.own.items():
+            if (offset := text.find(b"scalar_storage_order")) >= 0:
+                notes.append((self.texts.as_seen(path, offset), "this is ignored", _BYTE_ORDER))
         for place, message in self.repairs.warnings.items():
             notes.append((self.texts.as_seen(*place), as_written(message), _INVALID))
         for (path, offset), message, caveat in notes:

@@ -23,6 +23,7 @@ UNDECLARED = re.compile(
 # After these, clang's tree is as the program means it.
 FORGIVEN = re.compile("initializer element is not a compile-time|cannot jump from|unknown register")
 _CLASH = re.compile("conflicting types|(non-)?static declaration of|re(definition|declaration) of")
+_OWN_BUILTIN = re.compile(r"(?:conflicting types for|.* builtin function) '(__builtin_\w+)'")
 _TYPE_AGAIN = re.compile("typedef redefinition|redefinition of enumerator")
 _ARGUMENT_COUNT = re.compile("too (few|many) arguments to function call")
 _CONSTANT = re.compile("cannot assign to .* const-qualified|read-only variable is not assignable")
@@ -33,6 +34,8 @@ _IDLE_WORDS = {
     "'inline' can only appear on functions": "inline",
     "restrict requires a pointer": "restrict",
 }
+_KEYWORD_MACRO = re.compile(rb"(?m)^[ \t]*#[ \t]*define[ \t]+(int|long|float|double)\b")
+_SYSTEM_INCLUDE = re.compile(rb"(?m)^[ \t]*#[ \t]*include[ \t]*<[^>\n]*>")
 _WORD = re.compile(rb"\w*")
 _LENGTHS = rb"\w*\s*(?:\[[^]]*\]\s*)*"
 
@@ -54,8 +57,13 @@ class Repairs:
     def make(self, unit: c_void_p, error: api.Diagnostic) -> bool:
         """Tells whether a text has changed."""
         self._unit, place = unit, self._written(error.location)
+        if error.is_error and place[0] not in self.texts.own and self._shield_headers():
+            return True
         if (name := UNDECLARED.search(error.message)) and "unknown type" not in error.message:
             return self._declare(name[1], error, place)
+        if builtin := _OWN_BUILTIN.match(error.message):
+            self.warnings[place] = f"{error.message}; the program's own function counts"
+            return self._define(builtin[1], f"{RENAMED}0_{builtin[1]}")
         previous = error.notes[-1] if error.notes else None
         if previous and _CLASH.match(error.message):
             cursor, before = self._at(error), self._written(previous.location)
@@ -101,6 +109,8 @@ class Repairs:
             return "'asm' is read as a name" if self._define("asm", f"{RENAMED}0_asm") else None
         if message.startswith("character too large"):
             return "it has gcc's value" if self._spell_character(place) else None
+        if message.endswith("escape sequence out of range"):
+            return "its lowest byte counts" if self._shorten_escape(place) else None
         return None
 
     def _at(self, diagnostic: api.Diagnostic) -> api.Cursor:
@@ -221,6 +231,33 @@ class Repairs:
             return False
         value = int.from_bytes(literal[1], "big", signed=len(literal[1]) == 4)
         return self.texts.edit(*place, f"({value})", len(literal[0]))
+
+    def _shorten_escape(self, place: Place) -> bool:
+        """What is hidden turns into spaces, so the literal is closed before it and opened again."""
+        if not (escape := self._match(rb"\\(?:x([0-9a-fA-F]+)|([0-7]{3}))(')?", place)):
+            return False
+        byte = (int(escape[1], 16) if escape[1] else int(escape[2], 8)) % 256
+        if escape[3] and escape.string[: place[1]].endswith(b"'"):
+            return self.texts.edit(*place, f"\\{byte:03o}'", len(escape[0]))
+        end = escape.end(1 if escape[1] else 2)
+        is_closed = self.texts.edit(*place, f'\\{byte:03o}"', end - place[1])
+        return is_closed and self.texts.edit(place[0], end, '"')
+
+    def _shield_headers(self) -> bool:
+        """The system's headers do not get to see a macro such as `#define int long long`."""
+        is_done = False
+        for path, text in self.texts.own.items():
+            if not (macro := _KEYWORD_MACRO.search(text)):
+                continue
+            keyword = macro[1].decode()
+            for include in _SYSTEM_INCLUDE.finditer(text, macro.end()):
+                line = text.count(b"\n", 0, include.start()) + 1
+                hide = f'#pragma push_macro("{keyword}")\n#undef {keyword}\n#line {line}\n'
+                show = f'\n#pragma pop_macro("{keyword}")\n#line {line + 1}'
+                is_done |= self.texts.edit(path, include.start(), hide)
+                self.texts.edit(path, include.end(), show)
+                self.warnings[path, macro.start(1)] = f"the system's headers keep their '{keyword}'"
+        return is_done
 
 
 def _declaration(cursor: api.Cursor, name: str, typed: bool = True) -> str | None:
