@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from dataflow.core.analysis import Analysis
@@ -14,7 +15,7 @@ from dataflow.domains.numeric import NumericDomain
 from dataflow.domains.thresholds import Thresholds, automatic_thresholds
 from dataflow.domains.values.domain import ValueDomain
 from dataflow.numeric.boolean_variables import flag_conditions
-from dataflow.numeric.frames import Frames
+from dataflow.numeric.frames import Frames, Return
 from dataflow_frontend.ir.actions import Assign, Guard, nodes_in
 from dataflow_frontend.ir.cfg import CFG, MEMORY, Edge
 from dataflow_frontend.ir.expressions import ZERO, Wrap
@@ -146,7 +147,15 @@ class NumericAnalysis(Analysis[Any]):
         return self._frames.enter(call, self._evaluating(call, state))
 
     def combine(self, call: Any, before: Any, after: Any) -> Any:
-        return self._frames.combine(call, self._evaluating(call, before), after)
+        meet, waiting, leaving, resuming = self._frames.return_from(call)
+        return resuming(meet(waiting(self._evaluating(call, before)), leaving(after)))
+
+    def _return_from(self, call: Any) -> Return:
+        """`combine` in steps. That of a user's subclass is one step."""
+        if type(self).combine is not NumericAnalysis.combine:
+            return Return(partial(self.combine, call))
+        steps = self._frames.return_from(call)
+        return steps._replace(waiting=lambda before: steps.waiting(self._evaluating(call, before)))
 
     def _evaluating(self, call: Any, state: Any) -> Any:
         return self._in_ranges(state, (name for e in call.arguments for name in e.variables))

@@ -6,13 +6,26 @@ old one, and ghosts that hold what it started from tie the two together (Jeannet
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 from dataflow.domains.environments import Environments
 from dataflow.domains.numeric import NumericDomain
 from dataflow_frontend.ir.cfg import CFG, MEMORY
 from dataflow_frontend.ir.expressions import ZERO, Expr, Var
+
+
+def _unchanged(state: Any) -> Any:
+    return state
+
+
+class Return(NamedTuple):
+    """A return in steps. Of many states of caller and callee, only `meet` needs every pair."""
+
+    meet: Callable[[Any, Any], Any]
+    waiting: Callable[[Any], Any] = _unchanged
+    leaving: Callable[[Any], Any] = _unchanged
+    resuming: Callable[[Any], Any] = _unchanged
 
 
 class Frames:
@@ -33,7 +46,7 @@ class Frames:
         state = self._assign(state, dict.fromkeys(call._zeroed, ZERO))
         return self._assign(state, {_ghost(name): Var(name) for name in self._remembered(call)})
 
-    def combine(self, call: Any, before: Any, after: Any) -> Any:
+    def return_from(self, call: Any) -> Return:
         arguments, changed = self._arguments(call), self._changed(call)
         remembered = set(self._remembered(call))
         # What the two states have in common, in the caller's terms and in the callee's.
@@ -46,12 +59,19 @@ class Frames:
         results = [f"[result {number}]" for number, _ in enumerate(call.targets)]
         theirs.update(zip(results, map(Var, call.results), strict=False))
 
-        before = self._forget(self._waiting(call, self._assign(before, ours)), changed)
-        after = self._forget(self._leaving(call, self._assign(after, theirs)), call.callee.locals)
-        state = self.domain.meet(before, self.without_ghosts(call.callee, after))
-        state = self._resuming(call, state)
-        state = self._assign(state, dict(zip(call.targets, map(Var, results), strict=True)))
-        return self._forget(state, (*ours, *results))
+        def waiting(before: Any) -> Any:
+            return self._forget(self._waiting(call, self._assign(before, ours)), changed)
+
+        def leaving(after: Any) -> Any:
+            after = self._leaving(call, self._assign(after, theirs))
+            return self.without_ghosts(call.callee, self._forget(after, call.callee.locals))
+
+        def resuming(state: Any) -> Any:
+            received = dict(zip(call.targets, map(Var, results), strict=True))
+            state = self._assign(self._resuming(call, state), received)
+            return self._forget(state, (*ours, *results))
+
+        return Return(self.domain.meet, waiting, leaving, resuming)
 
     def without_ghosts(self, cfg: CFG, state: Any) -> Any:
         names = (*cfg.parameters, *cfg.globals) if self.relational else ()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from dataflow.core.analysis import Analysis
@@ -71,8 +71,11 @@ class _Partitions(Lattice[Partition]):
 def _in_both(a: Partition, b: Partition, lower: Callable[[Any, Any], Any]) -> Partition:
     if a is None or b is None:
         return None
-    lowered = ((history, lower(a[history], state)) for history, state in b.items() if history in a)
-    return _States({history: state for history, state in lowered if state is not None}) or None
+    return _reached((h, lower(a[h], state)) for h, state in b.items() if h in a) or None
+
+
+def _reached(states: Iterable[tuple[History, Any]]) -> _States:
+    return _States({history: state for history, state in states if state is not None})
 
 
 class Partitioned(Analysis[Partition]):
@@ -140,14 +143,16 @@ class Partitioned(Analysis[Partition]):
 
     def combine(self, call: Any, before: Partition, after: Partition) -> Partition:
         """The callee's last branches stay apart until the next call."""
-        combined = _States()
-        for history, state in (before or {}).items():
-            for inner, end in (after or {}).items():
-                if (outcome := self.base.combine(call, state, end)) is not None:
-                    later = self._histories.after(history, call.edge, None)
-                    later = later._replace(callee=inner.branches)
-                    combined[later] = self.domain.join(combined.get(later), outcome)
-        return self._by_phase(combined, call.edge.target)
+        meet, waiting, leaving, resuming = self.base._return_from(call)
+        ends = [(inner.branches, leaving(end)) for inner, end in (after or {}).items()]
+        met: dict[History, Any] = {}
+        for history, state in (before or {}).items() if ends else ():
+            onward, state = self._histories.after(history, call.edge, None), waiting(state)
+            for branches, end in ends:
+                later = onward._replace(callee=branches)
+                met[later] = self.domain.join(met.get(later), meet(state, end))
+        resumed = ((history, resuming(state)) for history, state in met.items())
+        return self._by_phase(_reached(resumed), call.edge.target)
 
     def _within_frame(self, value: Partition) -> Partition:
         return value and _States({h: self.base._within_frame(state) for h, state in value.items()})

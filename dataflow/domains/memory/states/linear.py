@@ -6,8 +6,8 @@ from functools import lru_cache
 from math import gcd
 from typing import NamedTuple
 
-from dataflow.domains.relational.constraints import Terms, as_terms
-from dataflow_frontend.ir.expressions import Binary, Expr, Num, Unary, Var
+from dataflow.domains.relational.constraints import Terms, as_sum, as_terms
+from dataflow_frontend.ir.expressions import Binary, Expr, Num
 
 
 class Linear(NamedTuple):
@@ -69,15 +69,11 @@ class Linear(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def _spelled(value: Linear) -> Expr:
-    total: Expr | None = None
-    for name, factor in sorted(value.terms, key=lambda term: term[1] < 0):
-        term = Var(name) if abs(factor) == 1 else Binary("*", Num(abs(factor)), Var(name))
-        if total is None:
-            total = term if factor > 0 else Unary("-", term)
-        else:
-            total = Binary("+" if factor > 0 else "-", total, term)
-    if total is None or not value.constant:
-        return total or Num(value.constant)
+    if not value.terms:
+        return Num(value.constant)
+    total = as_sum(value.terms)
+    if not value.constant:
+        return total
     return Binary("+" if value.constant > 0 else "-", total, Num(abs(value.constant)))
 
 
