@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
-from dataflow.core.errors import UsageError
 from dataflow.interprocedural.across_calls import AcrossCalls, FunctionResult, joined
 from dataflow.interprocedural.call_sites import CallSite
 from dataflow.interprocedural.result import ProgramResult
@@ -34,8 +33,6 @@ _ENDS_TRIED, _CALLS_TRIED = 100, 20
 
 def compare_program(result: ProgramResult[V], budget: int) -> dict[str, Comparison[V]]:
     """A function that was solved alone is compared with its own paths."""
-    if budget < 0:
-        raise UsageError(f"the budget must be at least 0, not {budget}")
     across = result._across
     comparer = _Comparer(across, result.calls, budget) if isinstance(across, AcrossCalls) else None
     return {

@@ -9,7 +9,6 @@ from functools import partial, reduce
 from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 from dataflow.core.display import Displayed
-from dataflow.core.errors import UsageError
 from dataflow.core.graph import Flow
 from dataflow.core.lattice import Lattice
 from dataflow.core.result import Result
@@ -105,8 +104,6 @@ class Comparison(Mapping[Any, Compared[V]], Displayed, Generic[V]):
 
 
 def compare_with_paths(result: Result[V], budget: int) -> Comparison[V]:
-    if budget < 0:
-        raise UsageError(f"the budget must be at least 0, not {budget}")
     analysis = result.analysis
     flow, compiled = Flow(result.graph, analysis.direction), analysis._compile()
     with collector_paused():

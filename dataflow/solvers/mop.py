@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from dataflow.core.analysis import Compiled
+from dataflow.core.errors import UsageError
 from dataflow.core.graph import Flow
 from dataflow.core.lattice import Lattice
 from dataflow.solvers.system import DEFAULT_BUDGET
@@ -86,6 +87,8 @@ class PathSearch(Generic[V]):
 
 def budget_for(lattice: Lattice[Any], budget: int) -> int:
     """A lattice whose steps are slow may have a smaller default."""
+    if budget < 0:
+        raise UsageError(f"the budget must be at least 0, not {budget}")
     return (lattice._most_paths or budget) if budget == DEFAULT_BUDGET else budget
 
 

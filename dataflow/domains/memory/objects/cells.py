@@ -50,7 +50,7 @@ def region_of(work: Workspace, access: Access) -> Region:
 
 
 def summary_of(work: Workspace, value: Value) -> Summary:
-    return Summary(work.interval(value.number), value.pointer.join(value.pointer))
+    return Summary(work.interval(value.number), value.pointer.normalised)
 
 
 def load(work: Workspace, access: Access) -> Value:
@@ -100,11 +100,11 @@ def clobber(work: Workspace, name: str, changed: Interval = Interval.domain.top)
     """Let the bytes of the object at the offsets `changed` hold anything."""
     _before_write(work, name)
     for cell in work.cells_of(name):
-        if _meet(work.interval(cell.offset) + Interval(0, size_of(cell.type) - 1), changed):
+        if _overlap(work.interval(cell.offset) + Interval(0, size_of(cell.type) - 1), changed):
             remove_cell(work, cell)
     segments.forget_columns(work, name)
     terminator = terminator_in(work, name)
-    if terminator is not None and _meet(work.interval(terminator), changed):
+    if terminator is not None and _overlap(work.interval(terminator), changed):
         work.clear_pointer(terminator_of(name))
     if (block := work.blocks.get(name)) is not None:
         written = block.written(Region(ANYWHERE, None, changed), ANYTHING)
@@ -241,10 +241,10 @@ def _learn(work: Workspace, numbers: Any) -> None:
 
 
 def _are_apart(work: Workspace, cell: Cell, offset: Linear, width: int, within: Interval) -> bool:
-    size = size_of(cell.type)
-    if not cell.offset.terms and not _meet(
-        within + Interval(1 - size, width - 1), Interval(*[cell.offset.constant] * 2)
-    ):
+    size, start = size_of(cell.type), cell.offset.constant
+    if cell.offset.terms == offset.terms:
+        return not -size < start - offset.constant < width
+    if not cell.offset.terms and start not in within + Interval(1 - size, width - 1):
         return True
     if not cell.extent.overlaps(Extent(offset.constant, offset.stride, width)):
         return True
@@ -253,7 +253,7 @@ def _are_apart(work: Workspace, cell: Cell, offset: Linear, width: int, within: 
     return work.is_at_most(offset.plus(width), cell.offset)
 
 
-def _meet(a: Interval, b: Interval) -> bool:
+def _overlap(a: Interval, b: Interval) -> bool:
     return bool(a & b != Interval.domain.bottom)
 
 

@@ -111,7 +111,7 @@ def retarget(work: Workspace, changes: Mapping[str, Collection[str]]) -> None:
             return pointer
         targets = frozenset(new for old in pointer.targets for new in changes.get(old, (old,)))
         moved = pointer._replace(targets=targets)
-        return moved if moved.has_offset else Pointer(targets).join(Pointer(targets))
+        return moved if moved.has_offset else Pointer(targets).normalised
 
     for holder, pointer in work.pointers.items():
         if (new := changed(pointer)) is not pointer and not is_bookkeeping(holder):

@@ -80,7 +80,7 @@ def held(work: Workspace, value: Value) -> Value:
     return kept._replace(number=value.number) if isinstance(value.number, Num) else kept
 
 
-def as_sum(work: Workspace, value: Value) -> Linear:
+def as_linear(work: Workspace, value: Value) -> Linear:
     """Its number, by way of a temporary if that is not linear."""
     linear = work.linear(value.number)
     if linear is None:

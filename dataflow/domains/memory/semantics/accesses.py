@@ -8,7 +8,7 @@ from typing import NamedTuple
 from dataflow.domains.memory.objects import cells
 from dataflow.domains.memory.objects.cells import Access
 from dataflow.domains.memory.objects.variables import (
-    as_sum,
+    as_linear,
     forget_unnamed_memory,
     held,
     set_variable,
@@ -196,7 +196,7 @@ def _converted(value: Value, source: Type | None, target: Type | None) -> Value:
 
 def _by_address(work: Workspace, site: Site, is_store: bool) -> Access:
     """Where no target is known, the address itself tells which cell of all memory is meant."""
-    address = as_sum(work, site.base).plus(site.distance)
+    address = as_linear(work, site.base).plus(site.distance)
     may_change = is_store and not work.scope.addressed.isdisjoint(address.variables)
     return Access(UNKNOWN, _lasting(work, address, may_change), site.place.type)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataflow.domains.memory.objects import lifetimes
-from dataflow.domains.memory.objects.variables import as_sum, forget_variable, held, set_variable
+from dataflow.domains.memory.objects.variables import as_linear, forget_variable, held, set_variable
 from dataflow.domains.memory.semantics import accesses
 from dataflow.domains.memory.semantics.aggregates import store_whole
 from dataflow.domains.memory.semantics.evaluation import evaluate, locate, prepare
@@ -74,7 +74,7 @@ def _begin(work: Workspace, action: a.StorageLive) -> None:
         return
     type_ = work.scope.objects[name].type
     if action.length is not None and isinstance(type_, Array):
-        length = as_sum(work, held(work, evaluate(work, action.length)))
+        length = as_linear(work, held(work, evaluate(work, action.length)))
         size = length.times(size_of(type_.element))
         lifetimes.end(work, [name])
     lifetimes.begin(work, name, size)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache, partial
 
 from dataflow.domains.memory.objects import cells, lifetimes
-from dataflow.domains.memory.objects.variables import as_sum, held
+from dataflow.domains.memory.objects.variables import as_linear, held
 from dataflow.domains.memory.semantics import accesses
 from dataflow.domains.memory.semantics.accesses import Site, moved
 from dataflow.domains.memory.states.linear import Linear
@@ -111,7 +111,7 @@ def _arithmetic(work: Workspace, number: Expr, operands: Sequence[Value]) -> Val
             return Value(number)
         left, right = right, left
     right = right if right.number.repeatable else held(work, right)
-    distance = as_sum(work, right).times(1 if number.op == "+" else -1)
+    distance = as_linear(work, right).times(1 if number.op == "+" else -1)
     return moved(work, left, distance)._replace(number=number)
 
 
@@ -127,7 +127,7 @@ def _site(work: Workspace, place: Place, operands: Sequence[Value]) -> Site:
         if isinstance(step, Field):
             distance, within = distance.plus(step.offset), within + step.offset
             continue
-        index = as_sum(work, next(values))
+        index = as_linear(work, next(values))
         if step.length is None and _is_size(work, step.index):
             index = _signed(work, index, base, distance)
         distance = distance.plus(index, step.stride)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import reduce
 
 from dataflow.domains.memory.objects import cells, lifetimes
-from dataflow.domains.memory.objects.variables import as_sum, held
+from dataflow.domains.memory.objects.variables import as_linear, held
 from dataflow.domains.memory.semantics import accesses, aggregates
 from dataflow.domains.memory.semantics.evaluation import evaluate
 from dataflow.domains.memory.semantics.strings import Stretch, length_of, stretches
@@ -54,7 +54,7 @@ def _count(work: Workspace, call: LibraryCall, values: Sequence[Value]) -> Value
     """The result, if it is a number of bytes or items that the arguments limit."""
     name, least, most = call.function, 0, None
     if name in _AT_MOST_ARGUMENT and _AT_MOST_ARGUMENT[name] < len(values):
-        least, most = -(name in ("read", "write")), as_sum(work, values[_AT_MOST_ARGUMENT[name]])
+        least, most = -(name in ("read", "write")), as_linear(work, values[_AT_MOST_ARGUMENT[name]])
     elif name in ("strspn", "strcspn") and values and not _may_stray(values[0]):
         most = length_of(work, values[0])
     elif name in ("fgetc", "getc"):
@@ -137,7 +137,7 @@ def _writes_zeros(work: Workspace, name: str, values: Sequence[Value]) -> bool:
 def _allocate(work: Workspace, edge: Edge, call: LibraryCall, values: Sequence[Value]) -> Value:
     name, site = call.function, work.scope.objects.allocated_at(work.scope.cfg, edge)
     factors = [values[number].number for number in ALLOCATORS[name]]
-    size = as_sum(work, Value(reduce(_times, factors))) if factors else None
+    size = as_linear(work, Value(reduce(_times, factors))) if factors else None
     if name == "strdup" and not _may_stray(values[0]):
         size = (length := length_of(work, values[0])) and length.plus(1)
     size = _held(work, size)

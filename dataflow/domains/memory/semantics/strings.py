@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from dataflow.domains.memory.objects.cells import MOST_CELLS, constant_at, terminator_in
 from dataflow.domains.memory.objects.lifetimes import size_in
-from dataflow.domains.memory.objects.variables import as_sum
+from dataflow.domains.memory.objects.variables import as_linear
 from dataflow.domains.memory.semantics.accesses import moved
 from dataflow.domains.memory.states.linear import Linear, at_most
 from dataflow.domains.memory.states.values import NULL_POINTER, Value
@@ -81,7 +81,7 @@ def stretches(work: Workspace, call: LibraryCall, values: Sequence[Value]) -> li
         return None
     counts = [value.number for value, letter in zip(values, letters, strict=False) if letter == "n"]
     count = (
-        as_sum(work, Value(counts[0] if len(counts) == 1 else Binary("*", counts[0], counts[1])))
+        as_linear(work, Value(counts[0] if len(counts) == 1 else Binary("*", counts[0], counts[1])))
         if counts
         else None
     )

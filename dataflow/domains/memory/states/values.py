@@ -40,7 +40,7 @@ def offset_of(holder: str) -> str:
 
 
 def end_of(block: str) -> str:
-    """Holds a pointer to the end of a block whose size is not declared, or not far from it."""
+    """Holds a pointer to the end of a block whose size is not declared."""
     return f"[end of {block}]"
 
 
@@ -73,15 +73,18 @@ class Pointer(NamedTuple):
         """Whether it surely points into one of the objects that it lists."""
         return self.targets.isdisjoint(_MARKS)
 
+    @property
+    def normalised(self) -> Pointer:
+        """An unknown address may be null or dangling as well, which need not be said."""
+        return ANY_POINTER if UNKNOWN in self.targets and not self.has_offset else self
+
     def offset(self, holder: str) -> Linear:
         return Linear(((offset_of(holder), self.scale),) if self.scale else (), self.remainder)
 
     def join(self, other: Pointer) -> Pointer:
         targets = self.targets | other.targets
-        if UNKNOWN in targets and targets <= _MARKS:
-            return ANY_POINTER
         if not (self.has_offset and other.has_offset):
-            return (self if self.has_offset else other)._replace(targets=targets)
+            return (self if self.has_offset else other)._replace(targets=targets).normalised
         scale = gcd(self.scale, other.scale, self.remainder - other.remainder)
         return Pointer(targets, scale, self.remainder % scale if scale else self.remainder)
 

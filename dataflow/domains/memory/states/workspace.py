@@ -117,7 +117,7 @@ class Workspace:
         self.set_pointer(holder, pointer)
 
     def set_pointer(self, holder: str, pointer: Pointer) -> None:
-        says_nothing = ANY_POINTER.targets <= pointer.targets and not pointer.has_offset
+        says_nothing = pointer.normalised == ANY_POINTER
         self.pointers = self.pointers.set(holder, None if says_nothing else pointer)
 
     def clear(self, holder: str) -> None:
