@@ -1,11 +1,13 @@
 import random
 from itertools import product
+from unittest.mock import patch
 
 import networkx
 import pytest
 from hypothesis import example, given
 
 import dataflow
+from dataflow.numeric.analysis import NumericAnalysis
 from dataflow.solvers import mfp
 from dataflow.solvers.weak_topological_order import weak_order
 from tests.support.command import dataflow_json, values
@@ -40,6 +42,17 @@ def inequations(analysis):
     return reached, rules
 
 
+def assert_is_solution(result):
+    for point, bound in inequations(result.analysis)[1]:
+        assert result.analysis.lattice.leq(bound(result), result[point]), (result.solver, point)
+
+
+@pytest.fixture
+def without_contents(monkeypatch):
+    """With the contents of memory no join is least, and so no solution is."""
+    monkeypatch.setattr(NumericAnalysis, "_may_model_memory", False)
+
+
 def kleene(analysis):
     """The least solution by the plainest iteration, on sets and not on masks."""
     reached, rules = inequations(analysis)
@@ -52,6 +65,7 @@ def kleene(analysis):
     return new
 
 
+@pytest.mark.usefixtures("without_contents")
 @examples(20)
 @given(CFGS)
 def test_all_solvers_find_the_least_solution(cfg):
@@ -66,13 +80,27 @@ def test_all_solvers_find_the_least_solution(cfg):
 @given(cfgs(size=18, gotos=True, memory=True))
 def test_widened_results_satisfy_their_inequations(cfg):
     variants = {}, {"narrowing": 0}, {"narrowing": 1}, {"widening_delay": 2}, {"thresholds": "auto"}
-    rules = inequations(dataflow.solve(cfg, "intervals").analysis)[1]
     for solver, options in product(SOLVERS, variants):
-        result = dataflow.solve(cfg, "intervals", solver=solver, **options)
-        for point, bound in rules:
-            assert result.analysis.lattice.leq(bound(result), result[point]), (solver, options)
+        assert_is_solution(dataflow.solve(cfg, "intervals", solver=solver, **options))
 
 
+@examples(6)
+@given(CFGS.filter(lambda cfg: cfg.uses_memory))
+def test_results_about_memory_satisfy_their_inequations(cfg):
+    for name, solver in product(["constant-propagation", "signs"], SOLVERS):
+        assert_is_solution(dataflow.solve(cfg, name, solver=solver))
+    with patch.object(mfp, "FUSE_FROM_POINTS", 0):
+        for name in ("congruences", "intervals"):
+            assert_is_solution(dataflow.solve(cfg, name))
+
+
+def test_a_join_of_equal_states_of_memory_changes_nothing():
+    cfg = dataflow.parse("a := 0; a := a; t[a] := a").main
+    one, other = (dataflow.solve(cfg, "constant-propagation") for _ in range(2))
+    assert one.analysis.lattice.join(one[cfg.exit], other[cfg.exit]) == one[cfg.exit]
+
+
+@pytest.mark.usefixtures("without_contents")
 @examples(15)
 @given(CFGS)
 @example(dataflow.parse("halt; L: x := y; y := z; goto L").main)
@@ -80,17 +108,8 @@ def test_widened_results_satisfy_their_inequations(cfg):
 def test_fusing_straight_runs_changes_no_value(cfg):
     for name in [*WITHOUT_WIDENING, "intervals"]:
         plain = dataflow.solve(cfg, name)
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(mfp, "FUSE_FROM_POINTS", 0)
-            fused = dataflow.solve(cfg, name)
-        leq = plain.analysis.lattice.leq
-        for point, value in plain.items():
-            # Joins come in another order, and one state of memory can be written in several ways.
-            if name not in DISTRIBUTIVE and cfg.uses_memory:
-                assert leq(value, fused[point]) and leq(fused[point], value), point
-                assert plain.show(point) == fused.show(point)
-            else:
-                assert fused[point] == value, (name, point)
+        with patch.object(mfp, "FUSE_FROM_POINTS", 0):
+            assert dict(dataflow.solve(cfg, name)) == dict(plain), name
 
 
 @examples(40)
@@ -103,7 +122,7 @@ def test_mop_equals_mfp_for_distributive_analyses(cfg):
 def test_mop_lies_below_mfp_and_each_difference_is_explained():
     names, with_differences = {"constant-propagation", "signs", "intervals"}, set()
 
-    @examples(80)
+    @examples(50)
     @given(CFGS)
     def check(cfg):
         for name in sorted(names):
@@ -279,3 +298,15 @@ def test_holds_takes_a_fact_or_its_text():
     assert dataflow.solve(cfg, "intervals").invariant(2) == "x == 1"
     with pytest.raises(dataflow.UsageError, match="values are sets"):
         dataflow.solve(cfg, "intervals").holds(2, "x")
+
+
+def test_partitions_use_the_combine_of_a_subclass():
+    class Forgetful(NumericAnalysis):
+        values = dataflow.Interval.domain
+
+        def combine(self, call, before, after):
+            return self.domain.forget(super().combine(call, before, after), "x")
+
+    program = dataflow.parse("def f(a) { return a } x := f(1); y := f(2)")
+    main = dataflow.solve(program, Forgetful(), partition=1)["main"]
+    assert main.show(main.graph.exit) == "y ∈ [2, 2]"

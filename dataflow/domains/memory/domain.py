@@ -165,6 +165,9 @@ class MemoryDomain(NumericDomain[MemoryState]):
             return empty.args[0] is mine
 
     def _join(self, a: MemoryState, b: MemoryState) -> MemoryState:
+        # Aligning their segments would give another form of the same state.
+        if isinstance(a, MemoryState) and isinstance(b, MemoryState) and a.segments and a == b:
+            return a
         return self._enlarged(a, b, self.scope.base.join, widens=False)
 
     def _widen(self, old: MemoryState, new: MemoryState, thresholds: Sequence[int]) -> MemoryState:
