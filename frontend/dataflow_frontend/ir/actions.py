@@ -4,17 +4,25 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from typing import ClassVar, Literal
+from dataclasses import dataclass, fields, replace
+from typing import Any, ClassVar, Literal
 
 from dataflow_frontend.ir.expressions import Expr, Var, surely_evaluated
 from dataflow_frontend.ir.places import Address, Load, Place
+
+
+def fields_repr(self: Any) -> str:
+    """As a dataclass has it. To generate one for each class would slow the start of every run."""
+    names = getattr(self, "__dataclass_fields__", None) and [each.name for each in fields(self)]
+    shown = (f"{name}={getattr(self, name)!r}" for name in names or ())
+    return f"{type(self).__qualname__}({', '.join(shown)})"
 
 
 class Action:
     """Any action. `kind` is its name in JSON, and `str` gives the text on its edge."""
 
     __slots__ = ()
+    __repr__ = fields_repr
     kind: ClassVar[str]
 
     @property
@@ -36,7 +44,7 @@ class Action:
         return self
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Skip(Action):
     """Nothing: `skip`, and the edge of a jump."""
 
@@ -46,7 +54,7 @@ class Skip(Action):
         return ";"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Mention(Skip):
     """C's `(void)x`: it does nothing, but counts as a use of the variables."""
 
@@ -60,7 +68,7 @@ class Mention(Skip):
         return Mention(tuple(Var(name) for v in self.mentioned for name in change(v).variables))
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class StorageLive(Skip):
     """The start of a local's lifetime: from here it exists, with indeterminate contents.
 
@@ -84,7 +92,7 @@ class StorageLive(Skip):
         return f"live({self.name}{'' if self.length is None else f'[{self.length}]'})"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class StorageDead(Skip):
     """The end of these locals' lifetimes, if they have not ended yet: pointers to them dangle."""
 
@@ -94,7 +102,7 @@ class StorageDead(Skip):
         return f"dead({', '.join(self.names)})"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Assign(Action):
     """`variable ← value`."""
 
@@ -117,7 +125,7 @@ class Assign(Action):
         return f"{self.variable} ← {self.value}"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Input(Action):
     """`input(variable)`."""
 
@@ -138,7 +146,7 @@ class Indeterminate(Input):
     __slots__ = ()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Guard(Action):
     """An edge that only those runs pass in which the truth of `condition` is `outcome`."""
 
@@ -184,7 +192,7 @@ class Assert(Guard):
         return f"assert({self.condition})"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Output(Action):
     """`output(values)`, each an expression or a literal string."""
 
@@ -209,7 +217,7 @@ class Output(Action):
         return f"output({self.arguments})"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Store(Action):
     """`place ← value`, where `array` and `address` are as in a `Load`.
 
@@ -245,7 +253,7 @@ class Store(Action):
         return f"{self.cell} ← {self.value}"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Call(Action):
     """Any call. By itself, one of a function that the program does not define: its result is an
     input, and it may read and write memory."""
@@ -271,7 +279,7 @@ class Call(Action):
         return f"{', '.join(self.defines)} ← {call}" if self.defines else call
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class DirectCall(Call):
     """A call of a function of the program. Its results go to `variable`, then `more_variables`."""
 
@@ -282,7 +290,7 @@ class DirectCall(Call):
         return () if self.variable is None else (self.variable, *self.more_variables)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class IndirectCall(Call):
     """A call of the function that `pointer` holds, which is one of `callees` or else undefined.
 
@@ -307,7 +315,7 @@ class PureCall(Call):
     __slots__ = ()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class UnknownEffect(Call):
     """What is not modelled, for the reason `function`. It may read and write memory and the
     globals, and the interpreter stops at it. One that is `lasting`, such as the start of a thread,
@@ -316,7 +324,7 @@ class UnknownEffect(Call):
     lasting: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class LibraryCall(Call):
     """A call of a function of C's standard library, by its real name and with all its arguments.
 
@@ -328,7 +336,7 @@ class LibraryCall(Call):
     callees: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Print(Output):
     """`printf`, `puts` or their kin, with the result unused. `call` gives the text.
 

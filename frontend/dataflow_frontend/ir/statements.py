@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from dataflow_frontend.ir.actions import Action, Assert
+from dataflow_frontend.ir.actions import Action, Assert, fields_repr
 from dataflow_frontend.ir.expressions import FALSE, Expr, Num, negation
 from dataflow_frontend.ir.types import Type
 from dataflow_frontend.source import Position, Source
@@ -32,23 +32,25 @@ class Origin(NamedTuple):
     undefined_call: str | None = None
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Statement:
     position: Position
     origin: Origin = field(default=Origin(), kw_only=True)
+
+    __repr__ = fields_repr
 
 
 Block: TypeAlias = Sequence[Statement]
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Simple(Statement):
     """A statement that is one edge to the next. `assume e` is the action `NonZero(e)`."""
 
     action: Action
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class CallSite(Simple):
     """A `DirectCall`, with what a reader knows of it that makes for a leaner inlined graph.
 
@@ -74,21 +76,21 @@ class Failure(Simple):
     __slots__ = ()
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Declaration(Statement):
     """Gets no point. Each time that a call comes here, the local `name` has no value yet."""
 
     name: str
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class If(Statement):
     condition: Expr
     then: Block
     otherwise: Block = ()
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class While(Statement):
     """`step` is the third part of a `for`: it runs after the body, also on `continue`."""
 
@@ -97,7 +99,7 @@ class While(Statement):
     step: Block = ()
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class DoWhile(Statement):
     """A loop tested at its end; `position` is the test's. With `until`, a true test ends it."""
 
@@ -106,7 +108,7 @@ class DoWhile(Statement):
     until: bool = False
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Label(Statement):
     """Names the next point and gets none of its own. A hidden one is made by a front end."""
 
@@ -114,12 +116,12 @@ class Label(Statement):
     hidden: bool = False
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Goto(Statement):
     label: str
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Branch(Statement):
     """`if condition goto label`; a false test goes to `otherwise`, or on if that is None."""
 
@@ -128,24 +130,24 @@ class Branch(Statement):
     otherwise: str | None = None
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Break(Statement):
     pass
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Continue(Statement):
     pass
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Return(Statement):
     """Leaves the function. Where no caller can take `value`, it is an output."""
 
     value: Expr | None = None
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Halt(Statement):
     """Ends the run, in whichever function, with `value` as an output."""
 

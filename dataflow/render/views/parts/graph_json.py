@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dataflow.core.graph import Graph
 from dataflow.core.lattice import to_json
-from dataflow_frontend.ir.blocks import BasicBlock
 from dataflow_frontend.ir.cfg import CFG
 from dataflow_frontend.source import ForeignLine, Position
+
+if TYPE_CHECKING:
+    from dataflow_frontend.ir.blocks import BasicBlock
 
 
 def function_json(
