@@ -16,6 +16,7 @@ from dataflow_frontend.ir.actions import (
     Assert,
     IndirectCall,
     LibraryCall,
+    Mention,
     Print,
     StorageLive,
     Store,
@@ -82,11 +83,13 @@ def _obligations_in(cfg: CFG, kinds: Collection[str], memory: _Memory) -> Iterat
         action, point = edge.action, edge.source
         if isinstance(action, Zero):
             continue
+        evaluated = action.discarded if isinstance(action, Mention) else action.expressions
         is_risky = any(e.divides or e.loads or not e.repeatable for e in action.expressions)
         risks = [
             (risk, tuple(passed[-_MOST_TESTS:]))
-            for node, passed in (evaluations(action) if is_risky or "overflow" in kinds else ())
+            for node, passed in (evaluations(evaluated) if is_risky or "overflow" in kinds else ())
             for risk in _risks_of_operation(node, memory)
+            if risk.kind == "overflow" or not isinstance(action, Mention)
         ]
         for risk in _risks_of_action(action, memory):
             risks.append((risk, nonzero_divisors(action, surely=False)))
@@ -143,14 +146,14 @@ def _risks_of_action(action: Action, memory: _Memory) -> Iterator[_Risk]:
         yield _Risk("pointer", action, TRUE, True)
 
 
-def evaluations(action: Action) -> Iterator[tuple[Expr, Sequence[Test]]]:
+def evaluations(expressions: Sequence[Expr]) -> Iterator[tuple[Expr, Sequence[Test]]]:
     """Each subexpression in the order of evaluation, with the tests that a run passes on its way.
 
     The list of tests changes as the iteration goes on.
     """
     passed: list[Test] = []
     # Besides expressions, the stack holds what to do between and after their operands.
-    stack: list[tuple[str, Expr, int]] = [("visit", e, 0) for e in reversed(action.expressions)]
+    stack: list[tuple[str, Expr, int]] = [("visit", e, 0) for e in reversed(expressions)]
     while stack:
         step, node, mark = stack.pop()
         if step == "forget":

@@ -51,6 +51,9 @@ class Actions(Evaluator):
                 return _then(partial(_end_lifetimes, action.names), target)
             case a.Indeterminate():
                 return _then(lambda state: state.declare(action.variable), target)
+            case a.Mention(discarded=[_, *_]):
+                codes = [_leniently(self.compile(each)) for each in action.discarded]
+                return _then(lambda state: [code(state) for code in codes], target)
             case a.Skip():
                 return lambda state: target
         codes = [self.compile(expression) for expression in action.expressions]
@@ -180,7 +183,7 @@ class Actions(Evaluator):
         return print_
 
 
-def _then(effect: Callable[[State], None], target: int) -> Code:
+def _then(effect: Callable[[State], object], target: int) -> Code:
     def step(state: State) -> int:
         effect(state)
         return target

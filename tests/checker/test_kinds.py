@@ -172,3 +172,8 @@ def test_it_says_what_keeps_a_check_unknown():
     report = dataflow.check(dataflow.parse(text, "c"), timeout=0.2)
     assert "malloc may return null" in report.checks[0].reason
     assert any("tmpfile is not modelled" in note for note in report.notes)
+
+
+def test_a_discarded_value_can_overflow():
+    text = "int f(int x) { if (x < 9) x + 1; (void)(2 * x); return 0; } int main() { f(rand()); }"
+    assert statuses(f"int rand(void); {text}", ["overflow"]) == ["proved", "violated"]

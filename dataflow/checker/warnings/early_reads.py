@@ -149,7 +149,7 @@ def _may_read(attempt: Attempt, edge: Edge, number: dict[int, int], name: str) -
     domain, states = attempt.domain_in(function), attempt.states(function, number[edge.source])
     return any(
         assume_all(domain, state, tests) is not None
-        for node, tests in evaluations(edge.action)
+        for node, tests in evaluations(edge.action.expressions)
         if node == Var(name)
         for state in states
     )

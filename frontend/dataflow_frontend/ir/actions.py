@@ -56,16 +56,21 @@ class Skip(Action):
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Mention(Skip):
-    """C's `(void)x`: it does nothing, but counts as a use of the variables."""
+    """C's `(void)x`: it does nothing, but counts as a use of the variables.
+
+    `discarded` is arithmetic such as `x + 1;`, which matters only in that it may overflow.
+    """
 
     mentioned: tuple[Var, ...]
+    discarded: tuple[Expr, ...] = ()
 
     @property
     def expressions(self) -> tuple[Expr, ...]:
         return self.mentioned
 
     def map(self, change: Callable[[Expr], Expr]) -> Action:
-        return Mention(tuple(Var(name) for v in self.mentioned for name in change(v).variables))
+        mentioned = tuple(Var(name) for v in self.mentioned for name in change(v).variables)
+        return Mention(mentioned, tuple(map(change, self.discarded)))
 
 
 @dataclass(frozen=True, slots=True, repr=False)

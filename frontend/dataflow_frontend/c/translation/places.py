@@ -184,4 +184,4 @@ def discard(t: Translation, *values: Value) -> None:
         if expr.chooses or may_fail(expr) or (expr.loads and not isinstance(value.type, Record)):
             kept(t, of_type(expr, LONG) if isinstance(value.type, Void) else value)
         else:
-            t.mentioned += (name for name in expr.variables if name not in t.hidden)
+            t.discarded.append(expr)

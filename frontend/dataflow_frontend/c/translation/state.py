@@ -125,7 +125,7 @@ class Translation(ABC):
         self.varargs: Variable | None = None
         self.at_hand: Node | None = None
         # What the statement at hand evaluates to no effect.
-        self.mentioned: list[str] = []
+        self.discarded: list[Expr] = []
         self.busy: list[str] = []
         self.calls: list[CallSite] = []
         self.unevaluated: dict[int, CallSite] = {}
@@ -191,11 +191,11 @@ class Translation(ABC):
 
     def name_only(self, nodes: list[Node]) -> None:
         """Code that never runs still takes the names that it would need, also in its callees."""
-        origin, mentioned, first = self.origin, self.mentioned[:], len(self.calls)
+        origin, discarded, first = self.origin, self.discarded[:], len(self.calls)
         with self.block():
             for node in nodes:
                 self.value(node)
-        self.origin, self.mentioned = origin, mentioned
+        self.origin, self.discarded = origin, discarded
         self.unevaluated |= dict(enumerate(self.calls[first:], first))
 
     def variable(self, symbol: Symbol) -> Variable:

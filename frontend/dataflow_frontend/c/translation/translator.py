@@ -24,7 +24,7 @@ from dataflow_frontend.c.translation.values import NOTHING, Value, choice, numbe
 from dataflow_frontend.c.types import MATHEMATICAL, Invalid, Pointer, Signature, Void
 from dataflow_frontend.c.unit import Variable
 from dataflow_frontend.ir.actions import Mention, Skip
-from dataflow_frontend.ir.expressions import Var
+from dataflow_frontend.ir.expressions import Binary, Unary, Var
 from dataflow_frontend.ir.statements import CallSite
 from dataflow_frontend.ir.types import Integer
 
@@ -180,11 +180,13 @@ class Translator(Translation):
         self.release(busy)
 
     def _expression_statement(self, node: Node) -> None:
-        emitted, self.mentioned, self.at_hand = len(self.statements), [], node
+        emitted, self.discarded, self.at_hand = len(self.statements), [], node
         self.effect(node)
         code = self.statements[emitted:]
         if not code:
-            names = dict.fromkeys(self.mentioned)
-            self.emit(Mention(tuple(map(Var, names))) if names else Skip())
+            names = dict.fromkeys(name for each in self.discarded for name in each.variables)
+            mentioned = tuple(Var(name) for name in names if name not in self.hidden)
+            computed = tuple(each for each in self.discarded if isinstance(each, Binary | Unary))
+            self.emit(Mention(mentioned, computed) if mentioned else Skip())
         elif isinstance(code[0], CallSite) and all(isinstance(each, CallSite) for each in code):
             code[0].statement = self.position
