@@ -16,7 +16,7 @@ from dataflow.interpreter.stops import unknown
 from dataflow.interpreter.world import UNBOUNDED
 from dataflow_frontend.ir.arithmetic import COMPARISONS
 from dataflow_frontend.ir.cfg import CFG
-from dataflow_frontend.ir.expressions import Binary, Choice, Expr, Num, Unary, Var, Wrap
+from dataflow_frontend.ir.expressions import Binary, Choice, Expr, Num, Opaque, Unary, Var, Wrap
 from dataflow_frontend.ir.opaque.floats import FloatConversion, FloatLiteral, FloatOperation
 from dataflow_frontend.ir.opaque.literals import Stream, StringAddress
 from dataflow_frontend.ir.opaque.operations import (
@@ -163,4 +163,6 @@ def _allocate(node: Allocation, values: Sequence[int], state: State) -> int:
 
 
 def _not_modelled(node: Expr) -> int:
-    raise unknown(f"{node} is not modelled")
+    is_result = isinstance(node, Opaque) and node.name == "input"
+    what = "this result of an undefined function" if is_result else node
+    raise unknown(f"{what} is not modelled")
