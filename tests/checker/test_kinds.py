@@ -177,3 +177,10 @@ def test_it_says_what_keeps_a_check_unknown():
 def test_a_discarded_value_can_overflow():
     text = "int f(int x) { if (x < 9) x + 1; (void)(2 * x); return 0; } int main() { f(rand()); }"
     assert statuses(f"int rand(void); {text}", ["overflow"]) == ["proved", "violated"]
+
+
+def test_the_report_spells_out_the_text_of_a_run():
+    text = """#include <stdio.h>\n#include <string.h>\nint main(int argc, char **argv) {
+    if (argc > 1 && !strcmp(argv[1], "-v") && getchar() == '/') return *(char *)0; }"""
+    shown = command("check", "-", "--language", "c", text=text).stdout
+    assert 'with the arguments "-v"\n  after reading "/"' in shown

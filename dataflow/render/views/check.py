@@ -162,6 +162,8 @@ class CheckView(View):
 
     def _summary(self) -> str:
         checks = self.report.checks
+        if not checks and self.report._unlisted:
+            return "no assertion or division to check, and no fault in memory was found"
         if not checks:
             return "nothing to check"
         counts = Counter(check.status for check in checks)

@@ -7,6 +7,7 @@ import re
 from dataflow.checker.report import BY_CONSTANTS, Check
 from dataflow.render.document import Tone, Toned
 from dataflow.render.views.execution import calls_text
+from dataflow_frontend.ir.opaque.literals import StringAddress
 from dataflow_frontend.ir.statements import Origin
 from dataflow_frontend.source import Position, Source
 
@@ -40,14 +41,22 @@ def end_of(source: Source, start: Position, is_statement: bool) -> Position:
 
 
 def details_of(check: Check) -> list[str]:
-    """The calls in which a run fails, or what the proof of an unknown check lacks."""
-    if check.counterexample is not None:
-        calls = [(c.function, Position(c.line, c.column)) for c in check.counterexample.calls]
-        return [line.strip() for line in calls_text(calls).splitlines()[1:]]
+    """The calls in which a run fails and its text, or what the proof of an unknown check lacks."""
+    if (example := check.counterexample) is not None:
+        calls = [(c.function, Position(c.line, c.column)) for c in example.calls]
+        lines = [line.strip() for line in calls_text(calls).splitlines()[1:]]
+        if example.arguments:
+            lines.append(f"with the arguments {' '.join(map(_quoted, example.arguments))}")
+        return lines + [f"after reading {_quoted(example.text)}"] * bool(example.text)
     if check.wanted is None:
         return [] if check.reason is None else [f"because {check.reason}"]
     reached = "nothing about these values" if check.reached == "true" else check.reached
     return [f"wanted: {check.wanted}", f"known here: {reached}"]
+
+
+def _quoted(text: bytes) -> str:
+    more = f"… ({len(text)} characters)" * (len(text) > _LONGEST_TEXT)
+    return str(StringAddress(text[:_LONGEST_TEXT] + b"\0")) + more
 
 
 def message_of(check: Check, origin: Origin, source: Source) -> str:
