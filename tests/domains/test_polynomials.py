@@ -9,6 +9,7 @@ import sympy
 
 import dataflow
 from dataflow.domains.polynomial.equalities import PolynomialEqualities
+from dataflow.domains.polynomial.inequalities import _compared_products
 from tests.domains.common import at_exit, check_runs, holds, needs_ppl, proves
 from tests.support.command import values
 
@@ -113,3 +114,11 @@ def test_from_the_command_line():
     assert values("polynomials", SQUARES, "--degree", "3")[-1] == [
         "6 * s == 2 * i * i * i + 3 * i * i + i"
     ]
+
+
+def test_products_whose_factors_change_often_are_not_all_tracked():
+    test = "if a * b <= c * d + e * f then output a"
+    changes = "a := a + 1; c := c + 1; e := e + 1; "
+    assert len(_compared_products(dataflow.parse(changes + test).main)) == 3
+    assert len(_compared_products(dataflow.parse(changes * 20 + test).main)) == 2
+    assert len(_compared_products(dataflow.parse(changes * 60 + test).main)) == 1

@@ -9,7 +9,14 @@ import copy
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache, reduce
-from itertools import chain, combinations, combinations_with_replacement, islice, product
+from itertools import (
+    accumulate,
+    chain,
+    combinations,
+    combinations_with_replacement,
+    islice,
+    product,
+)
 from typing import Any, Self, TypeAlias
 
 from dataflow.domains.numeric import NoValue, NumericDomain
@@ -32,6 +39,8 @@ Factors: TypeAlias = tuple[str, ...]
 _Sum: TypeAlias = tuple[Terms, int]
 
 _MAX_PRODUCTS = 8
+# Each assignment to a factor has to update the product too, which is a slow step.
+_MAX_UPDATES = 48
 _MAX_FACTORS = 3
 _SIZE_PER_PRODUCT = 8
 _MAX_MULTIPLIED = 16
@@ -216,4 +225,7 @@ def _compared_products(cfg: CFG) -> list[Factors]:
             for old, new in (pair, pair[::-1]):
                 copied = tuple(sorted(new if name == old else name for name in factors))
                 products += [] if copied in products else [copied]
-    return products[:_MAX_PRODUCTS]
+    writes = Counter(variable.name for variable, _ in assigned)
+    updates = accumulate(sum(writes[name] for name in set(factors)) for factors in products)
+    affordable = sum(total <= _MAX_UPDATES for total in updates)
+    return products[: min(max(affordable, 1), _MAX_PRODUCTS)]
