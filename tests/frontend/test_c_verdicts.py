@@ -202,6 +202,14 @@ def test_a_function_in_a_table_that_nothing_uses_is_never_called():
     assert any("'c' is never called" in warning for warning in program.warnings)
 
 
+def test_a_buffer_that_the_library_keeps_is_noted():
+    def is_noted(buffer):
+        program = parse("#include <stdio.h>\n", f"char b[9]; setvbuf(stdin, {buffer}, _IOFBF, 9);")
+        return any("setvbuf" in caveat for caveat in program.caveats)
+
+    assert is_noted("b") and not is_noted("NULL")
+
+
 def test_an_undefined_function_beside_a_public_global_is_noted():
     def is_noted(before, body):
         return any("--link" in caveat for caveat in parse(before, body).caveats)

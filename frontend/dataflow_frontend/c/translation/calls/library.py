@@ -39,6 +39,8 @@ _RESERVED = ("__builtin_", "__sync_", "__atomic_", "atomic_", "pthread_")
 _UNRULY = re.compile("raise|kill|pause|exec[lv].?|strtok|fflush|fclose")
 _MERE_INPUT = re.compile("(?i)nondet|^unknown|^__VERIFIER_")
 _KEEPS_GLOBALS = "Undefined functions are taken to name no global; --link adds their files."
+_LENDS_BUFFER = re.compile("setv?buf|setbuffer|initstate")
+_LEAVES_BUFFER = "The program is taken not to use the buffer that it gave to {}."
 _RANGES = {"rand": (0, 2**31 - 1), "getchar": (-1, 255)}
 _ABSOLUTE = {"abs": INT, "labs": LONG, "llabs": LONG, "imaxabs": LONG}
 _ONLY_READ = re.compile(
@@ -95,6 +97,8 @@ def call(
         memory = "none"
     elif _ONLY_READ.fullmatch(name):
         memory = "reads"
+    if _LENDS_BUFFER.fullmatch(name) and any(map(may_lead_to_memory, arguments[1:2])):
+        t.unit.caveats[_LEAVES_BUFFER.format(name)] = None
     t.lets_escape |= name not in LIBRARY
     writes_buffer = stdio.may_write_buffer(t, name)
     result = Result(t, node, name.strip("_"), type_, wanted, None if writes_buffer else into)
