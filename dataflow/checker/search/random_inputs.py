@@ -76,21 +76,27 @@ class RandomInputs(World):
 
 
 class RandomInputsWithText(RandomInputs):
-    """Its characters make words. `vector` is the name of `argv`."""
+    """Its characters make words. `command_line` has the names of `argc` and `argv`."""
 
     def __init__(
         self,
         seed: int,
         constants: Sequence[int],
         vocabulary: Callable[[], Vocabulary],
-        vector: str | None,
+        command_line: tuple[str, str] | None,
     ) -> None:
         super().__init__(seed, constants)
-        self._seed, self._vocabulary, self._vector = seed, vocabulary, vector
+        self._seed, self._vocabulary = seed, vocabulary
+        self._count, self._vector = command_line or ("", "")
 
     @cached_property
     def _text(self) -> RandomText:
         return RandomText(self._seed, self._vocabulary(), self.constants)
+
+    def start_value(self, variable: str, bounds: Range) -> int:
+        if variable == self._count:
+            return nearest(self.rng.choice((1, 2, 2, 2, 3, 3, 4, 6)), bounds)
+        return super().start_value(variable, bounds)
 
     def cell(self, name: str) -> int:
         place = argument_cell(name, self._vector)

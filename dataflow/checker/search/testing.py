@@ -20,9 +20,10 @@ from dataflow.checker.search.final_calls import FinalCalls
 from dataflow.checker.search.metering import MeteredRuns
 from dataflow.checker.search.random_inputs import RandomInputs, RandomInputsWithText
 from dataflow.checker.search.shrinking import shrunk
-from dataflow.checker.search.texts import Replay, Vocabulary, arguments_of, text_read_by, vector_of
+from dataflow.checker.search.texts import Replay, Vocabulary, arguments_of, text_read_by
 from dataflow.domains.thresholds import program_constants
 from dataflow.interpreter import DEFAULT_MAX_STEPS, Interpreter, Run, State, World
+from dataflow.interpreter.command_line import command_line_of
 from dataflow_frontend.ir.places import Load
 from dataflow_frontend.ir.program import Program
 
@@ -56,7 +57,7 @@ class Testing:
         constants = (n for cfg in scope.functions.values() for n in program_constants(cfg))
         self.constants = list(dict.fromkeys(constants))
         self._vocabulary = cache(partial(Vocabulary.of, scope, self.constants))
-        self._vector = vector_of(self.cfg)
+        self._command_line = command_line_of(self.cfg)
         self._at: dict[tuple[str, int], list[Obligation]] = {}
         self._copies: dict[Site, list[Obligation]] = {}
         for obligation in obligations:
@@ -152,9 +153,9 @@ class Testing:
         observe: Callable[[State], None] | None = None,
     ) -> Run:
         self._seed += 1
-        if self._seed % 2 and not inputs:
+        if self._seed % 4 and not inputs:
             world: RandomInputs = RandomInputsWithText(
-                self._seed, self.constants, self._vocabulary, self._vector
+                self._seed, self.constants, self._vocabulary, self._command_line
             )
         else:
             world = RandomInputs(self._seed, self.constants, inputs)
