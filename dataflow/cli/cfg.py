@@ -3,9 +3,10 @@ from typing import Annotated
 
 from typer import Option
 
+from dataflow.cli.shared.arguments import Files
 from dataflow.cli.shared.batch import Batch, for_each_file
-from dataflow.cli.shared.options import Files, Inlining, Reading
 from dataflow.cli.shared.output import Output
+from dataflow.cli.shared.reading import Inlining, Reading
 from dataflow.render.views.results.blocks import BlocksView
 from dataflow.render.views.structure.cfg import CfgView
 from dataflow.render.views.view import View

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Context, Option
 
 from dataflow.cli.shared.batch import Batch, for_each_file
-from dataflow.cli.shared.options import Reading
 from dataflow.cli.shared.output import Output
+from dataflow.cli.shared.reading import Reading
 from dataflow.core.errors import UsageError
 from dataflow.render.views.check import CheckView
 from dataflow_frontend.ir.program import Program

@@ -4,9 +4,11 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from dataflow.cli.shared.arguments import AnalysisName, At, Files
 from dataflow.cli.shared.batch import Batch, for_each_file
-from dataflow.cli.shared.options import ALL_CALLS, AnalysisName, At, Files, Reading, Solving
 from dataflow.cli.shared.output import Output
+from dataflow.cli.shared.reading import Reading
+from dataflow.cli.shared.solving import ALL_CALLS, Solving
 from dataflow.core.errors import UsageError
 from dataflow.interprocedural.comparison import compare_program
 from dataflow.interprocedural.result import ProgramResult

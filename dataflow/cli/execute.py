@@ -7,9 +7,10 @@ from typing import Annotated
 
 from typer import Option
 
+from dataflow.cli.shared.arguments import OneProgram, integer
 from dataflow.cli.shared.batch import for_each_file
-from dataflow.cli.shared.options import OneProgram, Reading, integer
 from dataflow.cli.shared.output import Output
+from dataflow.cli.shared.reading import Reading
 from dataflow.core.errors import UsageError
 from dataflow.interpreter import DEFAULT_MAX_STEPS, Interpreter, Range, State, Stop, World
 from dataflow.interpreter.command_line import command_line_of

@@ -3,9 +3,11 @@ from typing import Annotated
 
 from typer import Option
 
+from dataflow.cli.shared.arguments import AnalysisName, OneProgram
 from dataflow.cli.shared.batch import for_each_file
-from dataflow.cli.shared.options import AnalysisName, OneProgram, Reading, Solving
 from dataflow.cli.shared.output import Output
+from dataflow.cli.shared.reading import Reading
+from dataflow.cli.shared.solving import Solving
 from dataflow.render.views.view import View
 from dataflow.structure.point_names import find_points
 from dataflow_frontend.ir.program import Program

@@ -3,9 +3,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from dataflow.cli.shared.arguments import Files
 from dataflow.cli.shared.batch import Batch, for_each_file
-from dataflow.cli.shared.options import Files, Inlining, Reading
 from dataflow.cli.shared.output import Output
+from dataflow.cli.shared.reading import Inlining, Reading
 from dataflow.render.views.parts.graphs import points_to_warnings
 from dataflow.render.views.view import View
 from dataflow_frontend.ir.program import Program

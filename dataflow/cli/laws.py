@@ -3,10 +3,11 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from dataflow.cli.shared.arguments import AnalysisName
 from dataflow.cli.shared.files import expand_folders, linked_source, protect_inputs
-from dataflow.cli.shared.options import AnalysisName, Reading
 from dataflow.cli.shared.output import Output
 from dataflow.cli.shared.progress import Progress
+from dataflow.cli.shared.reading import Reading
 from dataflow.core.errors import UsageError
 from dataflow.lattices.operator_tables import operator_table
 from dataflow.plugins.registry import find_analysis

@@ -5,8 +5,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from dataflow.cli.shared.batch import for_each_file
-from dataflow.cli.shared.options import Reading
 from dataflow.cli.shared.output import Output
+from dataflow.cli.shared.reading import Reading
 from dataflow.render.views.optimization import OptimizationView, OptimizedProgramView
 from dataflow_frontend.ir.program import Program
 from dataflow_frontend.languages import language_of

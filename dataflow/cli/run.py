@@ -4,10 +4,12 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from dataflow.cli.shared.arguments import AnalysisName, At, Files
 from dataflow.cli.shared.batch import Batch, for_each_file
 from dataflow.cli.shared.option_groups import BAD_USAGE
-from dataflow.cli.shared.options import AnalysisName, At, Files, Reading, Solving
 from dataflow.cli.shared.output import Output
+from dataflow.cli.shared.reading import Reading
+from dataflow.cli.shared.solving import Solving
 from dataflow.core.errors import NotConverged, UsageError
 from dataflow.interprocedural.result import ProgramResult
 from dataflow.interprocedural.solving import check_calls

@@ -4,9 +4,10 @@ from typing import Annotated
 
 from typer import Option
 
+from dataflow.cli.shared.arguments import OneProgram
 from dataflow.cli.shared.batch import for_each_file
-from dataflow.cli.shared.options import Inlining, OneProgram, Reading
 from dataflow.cli.shared.output import Output
+from dataflow.cli.shared.reading import Inlining, Reading
 from dataflow.render.views.structure.slices import SliceView
 from dataflow.structure.slicing import slices
 from dataflow_frontend.ir.program import Program

@@ -11,9 +11,9 @@ from typer import Option
 
 from dataflow.cli.shared.files import expand_folders, linked_source, protect_inputs
 from dataflow.cli.shared.option_groups import ClosedPipe
-from dataflow.cli.shared.options import Reading
 from dataflow.cli.shared.output import Output, Write
 from dataflow.cli.shared.progress import Progress
+from dataflow.cli.shared.reading import Reading
 from dataflow.cli.shared.tasks import FileOutput, Task, Work
 from dataflow.core.errors import UsageError
 from dataflow.render.atomic_write import Unfinished

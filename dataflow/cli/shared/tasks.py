@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from dataflow.cli.shared.failures import as_source_error
 from dataflow.cli.shared.option_groups import BAD_USAGE
-from dataflow.cli.shared.options import Reading
+from dataflow.cli.shared.reading import Reading
 from dataflow.render.formats.registry import FORMATS, Chunks, render
 from dataflow.render.formats.text import Terminal
 from dataflow.render.views.view import View
