@@ -83,9 +83,14 @@ def beside_peers(files: dict[int, Path], folder: Path) -> None:
         row("`run intervals`", "", "Frama-C is not installed", "")
 
     (folder / "ten.imp").write_text(imp_program(10))
-    ours = succeeding([*DATAFLOW, "run", "liveness", folder / "ten.imp"], 15).seconds
-    imports = succeeding([sys.executable, "-c", "import typer, lark"], 15)
-    compare("`run liveness`, ten statements", ours, "`import typer, lark`", imports.seconds)
+    both: list[list[str | Path]] = [
+        [*DATAFLOW, "run", "liveness", folder / "ten.imp"],
+        [sys.executable, "-c", "import typer, lark"],
+    ]
+    # In turns, so that a slow spell of the machine hits both.
+    rounds = [[succeeding(command, 1).seconds for command in both] for _ in range(50)]
+    ours, imports = map(min, zip(*rounds, strict=True))
+    compare("`run liveness`, ten statements", ours, "`import typer, lark`", imports)
 
 
 def deep_loops() -> None:
