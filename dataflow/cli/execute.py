@@ -105,7 +105,8 @@ def _run(
     if run.message is not None:
         position = run.fault.position if run.fault else view.cfg.position(run.point)
         error = cfg.source.diagnostic("error", run.message, position)
-        view.messages.append(error + calls_text(run.calls))
+        line = position.line if position else 0
+        view.messages.append(error + calls_text(run.calls, line, cfg.source.path))
     return view
 
 

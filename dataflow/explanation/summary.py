@@ -7,11 +7,12 @@ from typing import Any
 from dataflow.core.analysis import Analysis
 from dataflow.explanation.facts import Reason
 from dataflow.explanation.values import Derivation
+from dataflow_frontend.source import line_name
 
 
 def summary_of(analysis: Analysis[Any], answer: Reason | Derivation) -> str:
     position = analysis.graph.position(answer.point)
-    where = f"point {answer.point} ({f'line {position.line}' if position else 'the exit'})"
+    where = f"point {answer.point} ({line_name(position.line) if position else 'the exit'})"
     if isinstance(answer, Derivation) and answer.reachable:
         return f"At {where}: {answer.value}. These steps of the solver made that value."
     if isinstance(answer, Derivation) and answer.events:

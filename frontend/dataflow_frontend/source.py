@@ -68,6 +68,11 @@ class ForeignLine(int):
         return not self < other
 
 
+def line_name(line: int) -> str:
+    """Such as "line 3", or "b.c:3" in another file."""
+    return str(line) if isinstance(line, ForeignLine) else f"line {line}"
+
+
 def _line_key(line: int) -> tuple[str, int]:
     return line.path if isinstance(line, ForeignLine) else "", int(line)
 

@@ -111,6 +111,7 @@ def test_a_check_in_a_linked_file_is_told_there_and_replays(tmp_path):
     (found,) = dataflow_json(*words)["checks"]
     assert (found["path"], found["line"]) == (str(second), 2)
     assert dataflow_json(*shlex.split(found["replay"])[1:])["status"] == "assertion-failed"
+    assert f"in need, called at {first}:1" in command(*words).stdout
     assert "b.c" in command(*words, "--format", "sarif").stdout.partition("artifactLocation")[2]
 
 

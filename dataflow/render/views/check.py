@@ -20,7 +20,7 @@ from dataflow.render.views.view import View
 from dataflow_frontend.ir.program import Program
 from dataflow_frontend.ir.statements import Origin
 from dataflow_frontend.reading import as_written
-from dataflow_frontend.source import Position, printable
+from dataflow_frontend.source import Position, line_name, printable
 
 _LEVELS: dict[str, Literal["none", "warning", "error"]] = {
     "violated": "error",
@@ -97,7 +97,7 @@ class CheckView(View):
     def _results(self) -> Iterator[SarifResult]:
         path = self.program.source.path
         for check in self.report.checks:
-            message = "; ".join([self._message(check), *details_of(check)])
+            message = "; ".join([self._message(check), *details_of(check, path)])
             if check.counterexample is not None:
                 message += f"; replay with: {self._replay(check.counterexample)}"
             if check.status == "unknown":
@@ -134,7 +134,8 @@ class CheckView(View):
             heading, *excerpt = source.diagnostic(severity, message, position).split("\n")
             yield toned(heading, severity)
             yield from excerpt
-            yield from (f"  {printable(line)}" for line in (details_of(check) if check else ()))
+            details = details_of(check, source.path) if check else ()
+            yield from (f"  {printable(line)}" for line in details)
             if check is not None and check.counterexample is not None:
                 yield f"  replay: {self._replay(check.counterexample)}"
         if self.explain:
@@ -156,7 +157,7 @@ class CheckView(View):
         for proof in dict.fromkeys(check.proof for check in self.report.checks):
             if proof is not None and proof.options:
                 yield f"Loop invariants from {proof.domain} {proof.options}".rstrip() + ":"
-                yield from (f"  line {i.line}: {i.condition}" for i in proof.invariants)
+                yield from (f"  {line_name(i.line)}: {i.condition}" for i in proof.invariants)
                 if not proof.invariants:
                     yield "  none, as there is no loop"
 

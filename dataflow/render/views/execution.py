@@ -21,7 +21,7 @@ from dataflow_frontend.ir.cfg import CFG
 from dataflow_frontend.ir.opaque.floats import FloatLiteral, float_of
 from dataflow_frontend.ir.program import Program
 from dataflow_frontend.ir.types import Float, Type
-from dataflow_frontend.source import printable
+from dataflow_frontend.source import ForeignLine, printable
 
 _CALLS_SHOWN = 8
 _CELLS_SHOWN = 40
@@ -128,12 +128,17 @@ def _trace_table(trace: Sequence[Step]) -> Table:
     return Table(["step", *where, "point", "line", "statement", "state before"], rows)
 
 
-def calls_text(calls: Sequence[CalledAt]) -> str:
-    """A line for each call, innermost first, to follow a message."""
+def calls_text(calls: Sequence[CalledAt], line: int = 0, path: str = "") -> str:
+    """A line for each call, innermost first, to follow a message about `line`.
+
+    If that lies in another file than `path`, the one that was named, each call names its file.
+    """
     lines = []
     for (name, position), repeats in groupby(reversed(calls)):
         times = sum(1 for _ in repeats)
         again = f" ({times:,} times)" if times > 1 else ""
+        if isinstance(line, ForeignLine) and not isinstance(position.line, ForeignLine):
+            position = position._replace(line=ForeignLine(position.line, path))
         lines.append(printable(f"in {name}, called {at_line(position)}{again}"))
     if len(lines) > _CALLS_SHOWN + 1:
         half = _CALLS_SHOWN // 2

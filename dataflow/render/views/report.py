@@ -9,6 +9,7 @@ from dataflow.checker.report import Check, Report
 from dataflow.render.document import Block, Paragraph, Table, Toned
 from dataflow.render.views.parts.findings import toned
 from dataflow.render.views.view import View
+from dataflow_frontend.source import line_name
 
 
 @dataclass
@@ -39,5 +40,5 @@ def _why(check: Check) -> str:
         return f"fails for {', '.join(given)}" if given else "fails in every run"
     if (proof := check.proof) is None:
         return ""
-    invariants = (f"line {each.line}: {each.condition}" for each in proof.invariants)
+    invariants = (f"{line_name(each.line)}: {each.condition}" for each in proof.invariants)
     return "; ".join([f"by {proof.domain}", *invariants])

@@ -40,11 +40,11 @@ def end_of(source: Source, start: Position, is_statement: bool) -> Position:
     return Position(start.line, start.column + max(1, len(found[0].rstrip()) if found else 0))
 
 
-def details_of(check: Check) -> list[str]:
+def details_of(check: Check, path: str) -> list[str]:
     """The calls in which a run fails and its text, or what the proof of an unknown check lacks."""
     if (example := check.counterexample) is not None:
         calls = [(c.function, Position(c.line, c.column)) for c in example.calls]
-        lines = [line.strip() for line in calls_text(calls).splitlines()[1:]]
+        lines = [line.strip() for line in calls_text(calls, check.line, path).splitlines()[1:]]
         if example.arguments:
             lines.append(f"with the arguments {' '.join(map(_quoted, example.arguments))}")
         return lines + [f"after reading {_quoted(example.text)}"] * bool(example.text)

@@ -8,9 +8,10 @@ from typing import Any
 
 from dataflow.core.graph import Flow, Graph
 from dataflow.render.drawing import Arrow, Drawing, Node
-from dataflow.render.views.parts.graphs import inlined_from, line_text, shown_labels
+from dataflow.render.views.parts.graphs import inlined_from, shown_labels
 from dataflow_frontend.ir.actions import Zero
 from dataflow_frontend.ir.cfg import CFG, Edge
+from dataflow_frontend.source import line_name
 
 NEVER_TAKEN = ", never taken"
 
@@ -61,7 +62,7 @@ def _note(graph: Graph, point: Any) -> str:
     if isinstance(graph, CFG):
         if labels := shown_labels(graph, point):
             notes.append(f"label {', '.join(labels)}")
-        notes += [f"line {line}"] if (line := line_text(graph, point)) else []
+        notes += [line_name(at.line)] if (at := graph.position(point)) else []
         notes += filter(None, [inlined_from(graph, point)])
     return " · ".join(notes)
 

@@ -10,6 +10,7 @@ from dataflow.render.document import Table, Toned
 from dataflow_frontend.ir.cfg import CFG
 from dataflow_frontend.ir.program import Program
 from dataflow_frontend.languages import LANGUAGES
+from dataflow_frontend.source import line_name
 
 _LONGEST_STATEMENT = 72
 _LONGEST_LIST = 12
@@ -80,8 +81,8 @@ def point_name(graph: Graph, point: Any) -> str:
     """Such as "point 3 (line 2)"."""
     if not isinstance(graph, CFG):
         return f"point {point}"
-    line = line_text(graph, point)
-    return f"point {point} ({f'line {line}' if line else 'the exit'})"
+    position = graph.position(point)
+    return f"point {point} ({line_name(position.line) if position else 'the exit'})"
 
 
 def points_text(points: Sequence[Hashable]) -> str:

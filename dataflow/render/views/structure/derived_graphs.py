@@ -10,13 +10,14 @@ from typing import Any
 from dataflow.render.document import Block, Heading, Paragraph, Table, Toned, counted
 from dataflow.render.drawing import Arrow, Drawing, Node
 from dataflow.render.views.parts.graph_json import with_path
-from dataflow.render.views.parts.graphs import line_text, point_table, statement_text, subject
+from dataflow.render.views.parts.graphs import point_table, statement_text, subject
 from dataflow.render.views.structure.points_to import points_to_tables
 from dataflow.render.views.view import View
 from dataflow.structure.graphs import KINDS, Derived
 from dataflow_frontend.ir.blocks import BasicBlock, basic_blocks
 from dataflow_frontend.ir.cfg import CFG
 from dataflow_frontend.ir.program import Program
+from dataflow_frontend.source import line_name
 
 
 @dataclass
@@ -202,8 +203,8 @@ def _drawing(graph: Derived, title: str, prefix: str) -> Drawing:
     for number, (name, fields) in enumerate(graph.nodes(data=True)):
         node = Node(f"{prefix}n{number}", names.get(name, str(name)))
         if isinstance(name, int):
-            line = line_text(of, name)
-            node = replace(node, note=line and f"line {line}", lines=[statement_text(of, name)])
+            note = line_name(at.line) if (at := of.position(name)) else ""
+            node = replace(node, note=note, lines=[statement_text(of, name)])
         elif points.get(name) and of.exit not in points[name]:
             lines = [f"{point}  {statement_text(of, point)}" for point in points[name]]
             node = replace(node, lines=lines, listing=True)
