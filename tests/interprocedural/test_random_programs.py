@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 
 import dataflow
 from dataflow.domains.numeric import as_expression
@@ -116,7 +116,15 @@ def test_what_must_hold_does(text):
 @pytest.mark.parametrize("name", ["liveness", "true-liveness"])
 @examples(10)
 @given(programs(size=14, procedures=True, recursion=True, division=False))
+@example(text="var a, c; def f(n) { return n } a := ? + rand(0, c)")
 def test_spoiling_dead_variables_changes_no_output(name, text):
+    def is_excused(run):
+        """A faint variable may still decide whether an assignment stops the run."""
+        edges = run.last.cfg.edges_from(run.point)
+        assigns = any(isinstance(edge.action, dataflow.Assign) for edge in edges)
+        is_stuck = name == "true-liveness" and run.status == "blocked" and assigns
+        return is_stuck or "digits" in str(run.message)
+
     program = dataflow.parse(text)
     for way in WAYS:
         live = dataflow.solve(program, name, **way)
@@ -126,7 +134,7 @@ def test_spoiling_dead_variables_changes_no_output(name, text):
                 state[variable] = 1
 
         for plain, spoilt in zip(observed(live, None), observed(live, spoil), strict=True):
-            if "digits" not in f"{plain.message}{spoilt.message}":
+            if not (is_excused(plain) or is_excused(spoilt)):
                 assert (plain.status, plain.outputs) == (spoilt.status, spoilt.outputs), way
 
 
