@@ -19,10 +19,14 @@ _MOST_SINGLES_KEPT = 16_000
 _DIGITS_TO_FLAGS = bytes.maketrans(b"01", b"\0\1")
 
 
-class _Union(Lattice[int]):
-    bottom = 0
+class Unions(Lattice[Any]):
+    """Bit masks, or other values that `|` joins."""
+
     join = staticmethod(operator.or_)
     equal = staticmethod(operator.eq)
+
+    def __init__(self, bottom: Any = 0) -> None:
+        self.bottom = bottom
 
 
 class _Intersection(Lattice[int]):
@@ -43,7 +47,7 @@ class _Memo(dict[K, T], Generic[K, T]):
 
 
 def mask_lattice(kind: Kind, size: int) -> Lattice[int]:
-    return _Intersection(size) if kind == "must" else _Union()
+    return _Intersection(size) if kind == "must" else Unions()
 
 
 class Numbering(Generic[F]):

@@ -14,6 +14,7 @@ from dataflow.interpreter import Run
 from dataflow_frontend.ir.actions import Assign, Guard, Input, Skip, Store
 from dataflow_frontend.ir.cfg import CFG, MEMORY, Edge
 from dataflow_frontend.ir.program import Program
+from dataflow_frontend.ir.reachability import reachable
 
 
 def _any_word_of(words: str) -> re.Pattern[str]:
@@ -105,13 +106,8 @@ def _may_guard(cfg: CFG, call: int, run: Run) -> bool:
 @lru_cache(maxsize=256)
 def _backward_slice(cfg: CFG, point: int) -> set[int | str]:
     """The points and variables on which `point` depends, whatever the order of the statements."""
-    needs = _dependences(cfg)
-    found: set[int | str] = {point}
-    due = list(found)
-    while due:
-        due += (new := needs[due.pop()] - found)
-        found |= new
-    return found
+    start: int | str = point
+    return set(reachable([start], _dependences(cfg).__getitem__))
 
 
 @lru_cache(maxsize=16)

@@ -8,21 +8,13 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Collection, Mapping
 from functools import partial, reduce
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from dataflow.core.lattice import Lattice
+from dataflow.core.bit_vectors import Unions
 from dataflow.solvers.inequations import Inequation, solve_inequations
 from dataflow.solvers.system import Settings
 
 V = TypeVar("V")
-
-
-class _Union(Lattice[Any]):
-    join = staticmethod(operator.or_)
-    equal = staticmethod(operator.eq)
-
-    def __init__(self, nothing: Any) -> None:
-        self.bottom = nothing
 
 
 def solve_bottom_up(
@@ -36,7 +28,7 @@ def solve_bottom_up(
         return summarise(name, dict(zip(callees[name], of_callees, strict=True)))
 
     system = (Inequation(name, list(callees[name]), partial(summary, name)) for name in callees)
-    return dict(solve_inequations(_Union(nothing), system, Settings()))
+    return dict(solve_inequations(Unions(nothing), system, Settings()))
 
 
 def with_callees(
