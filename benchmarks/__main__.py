@@ -27,6 +27,7 @@ def commands(folder: Path) -> list[list[str | Path]]:
         ["benchmarks.bril_liveness", folder / "bril"],
         ["benchmarks.c_testsuite", folder / "c-testsuite"],
         ["benchmarks.imp_corpus", folder],
+        ["tests.frontend.test_c_against_gcc", "1000", "1000"],
         ["tests.interpreter.test_against_sanitizers", "100", "400"],
     ]
 

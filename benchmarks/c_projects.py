@@ -6,11 +6,10 @@ The clones are of lua/lua, madler/zlib and DaveGamble/cJSON.
 """
 
 import json
-import os
 import sys
 from pathlib import Path
 
-from benchmarks.measuring import DATAFLOW, cost, machine
+from benchmarks.measuring import DATAFLOW, cost, in_turns, machine
 
 BARE_WALK = """
 import sys
@@ -24,17 +23,14 @@ for path in sys.argv[1:]:
 
 def timed(command: list[str | Path]) -> tuple[float, str]:
     """The processor's time, with that of clang's own processes, and the output."""
-    before = sum(os.times()[2:4])
-    output = cost(command).output
-    return sum(os.times()[2:4]) - before, output
+    run = cost(command)
+    return run.cpu_seconds, run.output
 
 
 def row(name: str, paths: list[Path]) -> str:
     command = [*DATAFLOW, "run", "liveness", *paths, "--format", "json"]
     both = ([sys.executable, "-c", BARE_WALK, *paths], [*command, "--calls", "separate"])
-    # In turns, so that a slow spell of the machine hits both.
-    rounds = [list(map(timed, both)) for _ in range(3)]
-    (bare, _), (separate, output) = map(min, zip(*rounds, strict=True))
+    (bare, _), (separate, output) = in_turns(timed, both, 3)
     default, _ = timed(command)
     reports = [each for each in map(json.loads, output.splitlines()) if "error" not in each]
     functions = sum(len(report["functions"]) for report in reports)

@@ -6,9 +6,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
+M = TypeVar("M")
 
 DATAFLOW = (sys.executable, "-m", "dataflow")
 
@@ -25,6 +29,12 @@ class Cost:
 def cost(command: Sequence[str | Path], repeats: int = 1) -> Cost:
     """The fastest of `repeats` runs, by the wall clock, with its peak memory."""
     return min((_once(command) for _ in range(repeats)), key=lambda run: run.seconds)
+
+
+def in_turns(measure: Callable[[T], M], subjects: Sequence[T], repeats: int) -> list[M]:
+    """The least measure of each. They take turns, so that a slow spell of the machine hits all."""
+    rounds = [list(map(measure, subjects)) for _ in range(repeats)]
+    return list(map(min, zip(*rounds, strict=True)))
 
 
 def _once(command: Sequence[str | Path]) -> Cost:

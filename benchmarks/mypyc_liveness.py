@@ -11,6 +11,7 @@ from mypyc.ir import ops
 from mypyc.ir.rtypes import RArray, bool_rprimitive, int_rprimitive
 
 import dataflow
+from benchmarks.measuring import in_turns
 from dataflow_frontend.ir.blocks import basic_blocks
 
 
@@ -47,12 +48,6 @@ def seconds(work: Callable[[], Any]) -> float:
     return time.perf_counter() - start
 
 
-def fastest(*works: Callable[[], Any]) -> list[float]:
-    """The best of five for each. They take turns, so that a slow spell of the machine hits all."""
-    rounds = [[seconds(work) for work in works] for _ in range(5)]
-    return [min(times) for times in zip(*rounds, strict=True)]
-
-
 def main(path: str) -> None:
     """Prints our time and mypyc's with the garbage collector paused, then both with it running."""
     cfg = dataflow.load(path).main
@@ -66,9 +61,9 @@ def main(path: str) -> None:
         )
     del ours, theirs
     both = (lambda: dataflow.solve(cfg, "liveness"), lambda: analyze_live_regs(blocks, graph))
-    as_they_come = fastest(*both)
+    as_they_come = in_turns(seconds, both, 5)
     gc.disable()
-    print(*fastest(*both), *as_they_come)
+    print(*in_turns(seconds, both, 5), *as_they_come)
 
 
 if __name__ == "__main__":

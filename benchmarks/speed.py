@@ -9,7 +9,7 @@ from pathlib import Path
 
 import dataflow
 import dataflow_frontend
-from benchmarks.measuring import DATAFLOW, Cost, cost, machine
+from benchmarks.measuring import DATAFLOW, Cost, cost, in_turns, machine
 from benchmarks.programs import c_program, imp_program, nested_loops
 from dataflow.solvers.engine import SOLVERS
 
@@ -87,9 +87,7 @@ def beside_peers(files: dict[int, Path], folder: Path) -> None:
         [*DATAFLOW, "run", "liveness", folder / "ten.imp"],
         [sys.executable, "-c", "import typer, lark"],
     ]
-    # In turns, so that a slow spell of the machine hits both.
-    rounds = [[succeeding(command, 1).seconds for command in both] for _ in range(50)]
-    ours, imports = map(min, zip(*rounds, strict=True))
+    ours, imports = in_turns(lambda command: succeeding(command, 1).seconds, both, 50)
     compare("`run liveness`, ten statements", ours, "`import typer, lark`", imports)
 
 
